@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! One adapter: the state machine behind a `/dev/cecN`.
+//!
+//! Requests and bus events are method calls. Whatever must not sleep happens at once, through the
+//! [`Host`]. After each call the host runs the [`Adapter::next_command`]s in order and sets its
+//! timer to [`Adapter::next_deadline`].
+
+mod answers;
+mod claim;
+mod flight;
+mod handles;
+mod hardware;
+mod hotplug;
+mod receive;
+mod replies;
+mod status;
+mod submit;
+mod transfers;
+
+pub use answers::Key;
+pub use flight::Token;
+pub use handles::Readiness;
+pub use hardware::Command;
+pub use hotplug::Debounce;
+pub use receive::Admitted;
+pub use submit::{Sender, Submitted};
+pub use transfers::{
+    Ticket, Transfer, CORE_QUEUE_LEN, MAX_AWAITED_REPLIES, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN,
+};
+
+use crate::{
+    Buffer, Capabilities, Frame, Handle, HandleId, Identity, LogAddr, LogAddrSet, Message, Nanos,
+    PhysAddr, Refusal, MAX_ROLES,
+};
+
+/// What an [`Adapter`] needs from its surroundings. No method may sleep or call back.
+pub trait Host: Sized {
+    /// Storage that the host has allocated ahead of use.
+    type Buffer<T: Copy>: Buffer<Item = T>;
+
+    /// The monotonic time.
+    fn now(&self) -> Nanos;
+    /// The handle that the host keeps under `id`.
+    fn handle(&mut self, id: HandleId) -> Option<&mut Handle<Self>>;
+    /// Wakes whoever waits for that handle's messages, events or transmits.
+    fn wake_handle(&mut self, id: HandleId);
+    /// Wakes whoever waits for room to transmit, for a claim or for a driver's own transmit.
+    fn wake_adapter(&mut self);
+    /// Passes on a remote-control key.
+    fn key(&mut self, key: Key);
+    /// Logs or traces something.
+    fn note(&mut self, note: Note<'_>);
+}
+
+/// Something worth logging.
+#[derive(Clone, Copy, Debug)]
+pub enum Note<'a> {
+    /// A frame came in.
+    Received(&'a Frame),
+    /// A frame for this adapter was too short for its opcode, or wrongly addressed.
+    Ignored(&'a Frame),
+    /// The last attempt at a frame has ended.
+    Sent(&'a Message),
+    /// The driver gave no result for a frame.
+    TimedOut(&'a Frame),
+    /// The driver gave a result for a frame that had already ended.
+    LateResult,
+    /// The core's own queue had no room for this answer.
+    AnswerDropped(&'a Frame),
+    /// Polls of this address were neither acknowledged nor refused, so it was passed over.
+    PollUndecided(LogAddr),
+    /// The addresses changed.
+    State(PhysAddr, LogAddrSet),
+}
+
+/// What stays the same once an adapter is in use.
+#[derive(Clone, Copy, Debug)]
+pub struct Config {
+    /// What the adapter offers.
+    pub capabilities: Capabilities,
+    /// How many logical addresses the hardware can hold.
+    pub max_addresses: u8,
+    /// How long the driver may take over a frame.
+    pub watchdog_ms: u32,
+    /// Whether the driver wants [`Command::Cancelled`].
+    pub reports_cancellations: bool,
+}
+
+impl Config {
+    /// Five attempts at the longest frame, which takes 400 ms, and 100 ms to spare.
+    pub const DEFAULT_WATCHDOG_MS: u32 = 2100;
+}
+
+/// An adapter's addresses, as programs and drivers see them.
+#[derive(Clone, Copy, Debug)]
+pub struct State {
+    /// The physical address.
+    pub phys_addr: PhysAddr,
+    /// What the adapter is to present itself as.
+    pub identity: Identity,
+    /// The address of each role.
+    pub role_addresses: [Option<LogAddr>; MAX_ROLES],
+    /// The addresses claimed so far.
+    pub addresses: LogAddrSet,
+    /// Whether a claim is running.
+    pub claiming: bool,
+    /// Whether a claim has succeeded.
+    pub configured: bool,
+}
+
+enum Phase {
+    Unconfigured,
+    Claiming(claim::Claim),
+    Configured,
+    Removed,
+}
+
+/// The state of one adapter.
+pub struct Adapter<H: Host> {
+    /// The surroundings, which also keep the handles.
+    pub host: H,
+    /// The adapter's properties.
+    pub config: Config,
+    /// How many of the driver's results to discard, so that those frames time out.
+    pub results_to_discard: u32,
+    phase: Phase,
+    phys_addr: PhysAddr,
+    identity: Identity,
+    /// Outlives a loss of the physical address, so that the next claim tries these first.
+    role_addresses: [Option<LogAddr>; MAX_ROLES],
+    addresses: LogAddrSet,
+    hotplug: hotplug::Hotplug,
+    handles: handles::Handles,
+    transfers: transfers::Transfers<H::Buffer<Transfer>>,
+    wire: flight::Wire,
+    hardware: hardware::Hardware,
+    counters: status::Counters,
+}
+
+impl<H: Host> Adapter<H> {
+    /// An unconfigured adapter, given room for [`TRANSFER_SLOTS`] transfers.
+    pub fn new(host: H, config: Config, transfers: H::Buffer<Transfer>) -> Self {
+        Self {
+            host,
+            config,
+            results_to_discard: 0,
+            phase: Phase::Unconfigured,
+            phys_addr: PhysAddr::INVALID,
+            identity: Identity::default(),
+            role_addresses: [None; MAX_ROLES],
+            addresses: LogAddrSet::EMPTY,
+            hotplug: Default::default(),
+            handles: Default::default(),
+            transfers: transfers::Transfers::new(transfers),
+            wire: Default::default(),
+            hardware: Default::default(),
+            counters: Default::default(),
+        }
+    }
+
+    /// The addresses and what they were claimed for.
+    #[inline]
+    pub fn state(&self) -> State {
+        State {
+            phys_addr: self.phys_addr,
+            identity: self.identity,
+            role_addresses: if self.addresses.is_empty() {
+                [None; MAX_ROLES]
+            } else {
+                self.role_addresses
+            },
+            addresses: self.addresses,
+            claiming: self.is_claiming(),
+            configured: self.is_configured(),
+        }
+    }
+
+    /// The physical address.
+    #[inline]
+    pub fn phys_addr(&self) -> PhysAddr {
+        self.phys_addr
+    }
+
+    /// Whether logical addresses are being claimed.
+    #[inline]
+    pub fn is_claiming(&self) -> bool {
+        matches!(self.phase, Phase::Claiming(_))
+    }
+
+    #[inline]
+    fn is_configured(&self) -> bool {
+        matches!(self.phase, Phase::Configured)
+    }
+
+    /// Refuses once the adapter has been removed.
+    #[inline]
+    pub fn check_present(&self) -> Result<(), Refusal> {
+        match self.phase {
+            Phase::Removed => Err(Refusal::Removed),
+            _ => Ok(()),
+        }
+    }
+
+    /// When [`Self::expire`] is due.
+    #[inline]
+    pub fn next_deadline(&self) -> Option<Nanos> {
+        let first = self
+            .wire
+            .deadline()
+            .min(self.transfers.reply_deadline)
+            .min(self.hotplug.deadline());
+        (first != NEVER).then_some(first)
+    }
+
+    /// Acts on the deadlines that have passed.
+    pub fn expire(&mut self) {
+        let now = self.host.now();
+        self.expire_flight(now);
+        self.expire_replies(now);
+        self.expire_hotplug(now);
+    }
+
+    /// Ends everything. The commands that follow switch the hardware off.
+    pub fn remove(&mut self) {
+        self.phys_addr = PhysAddr::INVALID;
+        self.hotplug = Default::default();
+        self.identity.clear();
+        self.unconfigure();
+        self.phase = Phase::Removed;
+    }
+}
+
+/// A deadline that does not come.
+const NEVER: Nanos = Nanos::MAX;

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The state of one open file.
+
+use crate::{
+    event::{End, EventQueues},
+    Edge, Event, EventFlags, EventKind, Host, Message, Mode, Nanos, Ring,
+};
+
+/// Three seconds of the shortest messages, of which the wire carries 18 a second.
+pub const RECEIVE_QUEUE_LEN: usize = 54;
+
+/// Names a handle among those of one adapter. The [`Host`] chooses it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HandleId(pub u32);
+
+/// The mode and queues of one open file.
+pub struct Handle<H: Host> {
+    pub(crate) mode: Mode,
+    messages: Ring<H::Buffer<Message>>,
+    pub(crate) events: EventQueues<H::Buffer<Edge>>,
+    /// Its neighbours among the handles with the same follower mode.
+    pub(crate) previous: Option<HandleId>,
+    pub(crate) next: Option<HandleId>,
+    /// Lets closing skip the search for transmits when there have been none.
+    pub(crate) has_transmitted: bool,
+}
+
+impl<H: Host> Handle<H> {
+    /// A handle in the default mode, given room for [`RECEIVE_QUEUE_LEN`] messages.
+    #[inline]
+    pub fn new(messages: H::Buffer<Message>) -> Self {
+        Self {
+            mode: Mode::default(),
+            messages: Ring::new(messages),
+            events: EventQueues::new(),
+            previous: None,
+            next: None,
+            has_transmitted: false,
+        }
+    }
+
+    /// Gives the handle the room for [`crate::PIN_QUEUE_LEN`] edges that a pin monitor needs.
+    /// Leaves `edges` with the caller if the handle has that already.
+    pub fn provide_pin_queue(&mut self, edges: &mut Option<H::Buffer<Edge>>) {
+        if self.events.cec.is_none() {
+            self.events.cec = edges.take().map(Ring::new);
+        }
+    }
+
+    /// The current mode.
+    #[inline]
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    /// The number of messages waiting.
+    #[inline]
+    pub fn queued_messages(&self) -> usize {
+        self.messages.len()
+    }
+
+    /// Takes the oldest message.
+    #[inline]
+    pub fn take_message(&mut self) -> Option<Message> {
+        self.messages.pop_front()
+    }
+
+    /// Takes the oldest event.
+    pub fn take_event(&mut self) -> Option<Event> {
+        self.events.pop()
+    }
+
+    /// Undoes [`Self::take_message`], for a message that could not be handed over.
+    pub fn restore_message(&mut self, message: Message, now: Nanos) {
+        if !self.messages.push_front(message) {
+            self.count_lost_message(now);
+        }
+    }
+
+    /// Undoes [`Self::take_event`], for an event that could not be handed over.
+    pub fn restore_event(&mut self, event: Event) {
+        self.events.insert(End::Front, event);
+    }
+
+    /// Queues `message`, and returns whether the oldest had to go.
+    #[inline]
+    pub(crate) fn push_message(&mut self, message: &Message) -> bool {
+        self.messages.push_evicting(*message)
+    }
+
+    pub(crate) fn count_lost_message(&mut self, at: Nanos) {
+        let event = Event {
+            at,
+            flags: EventFlags::NONE,
+            kind: EventKind::LostMessages(1),
+        };
+        self.events.insert(End::Back, event);
+    }
+}

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! HDMI-CEC as state machines: no I/O, no allocation and no dependency on the kernel.
+//!
+//! [`Adapter`] takes every decision of the framework. Its embedder, the [`Host`], supplies
+//! storage and the time, and carries out the [`Command`]s that it gives.
+
+// Kbuild passes `no_std` itself.
+#![cfg_attr(not(kbuild), no_std)]
+#![forbid(unsafe_code)]
+
+mod adapter;
+mod address;
+mod event;
+mod flags;
+mod frame;
+mod handle;
+mod identity;
+mod message;
+mod mode;
+pub mod opcode;
+mod refusal;
+mod ring;
+pub mod text;
+pub mod timing;
+
+pub use adapter::{
+    Adapter, Admitted, Command, Config, Debounce, Host, Key, Note, Readiness, Sender, State,
+    Submitted, Ticket, Token, Transfer, CORE_QUEUE_LEN, MAX_AWAITED_REPLIES, TRANSFER_SLOTS,
+    TRANSMIT_QUEUE_LEN,
+};
+pub use address::{LogAddr, LogAddrSet, PhysAddr};
+pub use event::{Edge, Event, EventFlags, EventKind, Line, PIN_QUEUE_LEN};
+pub use frame::Frame;
+pub use handle::{Handle, HandleId, RECEIVE_QUEUE_LEN};
+pub use identity::{Identity, IdentityFlags, Role, MAX_ROLES};
+pub use message::{Message, MessageFlags, Outcome, Request, RxStatus, TxReport, TxStatus};
+pub use mode::{Capabilities, Follower, Initiator, Mode};
+pub use refusal::{Errno, Refusal};
+pub use ring::{Buffer, Ring};
+pub use timing::{Nanos, SignalFree};
