@@ -11,6 +11,7 @@
 
 mod adapter;
 mod address;
+mod edid;
 mod event;
 mod flags;
 mod frame;
@@ -30,6 +31,7 @@ pub use adapter::{
     TRANSMIT_QUEUE_LEN,
 };
 pub use address::{LogAddr, LogAddrSet, PhysAddr};
+pub use edid::{phys_addr_from_edid, phys_addr_offset_in_edid};
 pub use event::{Edge, Event, EventFlags, EventKind, Line, PIN_QUEUE_LEN};
 pub use frame::Frame;
 pub use handle::{Handle, HandleId, RECEIVE_QUEUE_LEN};

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Finding the physical address that a sink gives its source in the EDID.
+
+use crate::PhysAddr;
+
+const BLOCK_LEN: usize = 128;
+/// Where the base block says how many extension blocks follow.
+const EXTENSION_COUNT_AT: usize = 126;
+/// A CTA-861 extension of revision 3, the one that has data blocks, starts with these.
+const CTA_EXTENSION: [u8; 2] = [0x02, 0x03];
+/// Where the data blocks of such an extension start.
+const DATA_BLOCKS_AT: usize = 4;
+
+const VENDOR_TAG: u8 = 3;
+const EXTENDED_TAG: u8 = 7;
+/// The extended tag of the HDMI Forum's EDID Extension Override Data Block (HF-EEODB).
+const COUNT_OVERRIDE: u8 = 0x78;
+/// The OUI of HDMI Licensing, low byte first. The address follows it.
+const HDMI_OUI: [u8; 3] = [0x03, 0x0c, 0x00];
+
+struct DataBlock<'a> {
+    tag: u8,
+    payload: &'a [u8],
+    /// Where the payload lies in the extension.
+    offset: usize,
+}
+
+/// The data blocks of an extension, up to the first that does not fit. Other kinds have none.
+fn data_blocks(extension: &[u8]) -> impl Iterator<Item = DataBlock<'_>> {
+    let collection = match extension.split_first_chunk() {
+        // One byte more than is declared: Linux has always let the last data block overrun by one.
+        Some((&CTA_EXTENSION, &[end, ..])) => extension.get(..=end.into()),
+        _ => None,
+    };
+    let mut next = DATA_BLOCKS_AT;
+    core::iter::from_fn(move || {
+        let (header, rest) = collection?.get(next..)?.split_first()?;
+        let payload = rest.get(..usize::from(header & 0x1f))?;
+        let offset = next + 1;
+        next = offset + payload.len();
+        Some(DataBlock {
+            tag: header >> 5,
+            payload,
+            offset,
+        })
+    })
+}
+
+/// How many extensions the EDID declares, which may be more than could be read.
+fn extension_count(base: &[u8], first_extension: &[u8]) -> u8 {
+    let declared = base[EXTENSION_COUNT_AT];
+    let first = data_blocks(first_extension).next();
+    match first.map(|block| (block.tag, block.payload)) {
+        Some((EXTENDED_TAG, &[COUNT_OVERRIDE, count, ..])) if declared > 0 => count.max(declared),
+        _ => declared,
+    }
+}
+
+/// Where the two bytes of the physical address lie in `edid`, which is whole blocks of 128 bytes.
+///
+/// Checksums are not looked at: callers that patch the address have yet to correct them.
+pub fn phys_addr_offset_in_edid(edid: &[u8]) -> Option<usize> {
+    let mut blocks = edid.chunks_exact(BLOCK_LEN);
+    if !blocks.remainder().is_empty() {
+        return None;
+    }
+    let base = blocks.next()?;
+    let count = extension_count(base, blocks.clone().next()?);
+    blocks.zip(1..=count).find_map(|(extension, number)| {
+        let hdmi = data_blocks(extension).find(|block| {
+            block.tag == VENDOR_TAG
+                && matches!(
+                    block.payload.split_first_chunk(),
+                    Some((&HDMI_OUI, [_, _, ..]))
+                )
+        })?;
+        Some(usize::from(number) * BLOCK_LEN + hdmi.offset + HDMI_OUI.len())
+    })
+}
+
+/// The physical address in `edid`, or [`PhysAddr::INVALID`] if it has none.
+pub fn phys_addr_from_edid(edid: &[u8]) -> PhysAddr {
+    phys_addr_offset_in_edid(edid)
+        .and_then(|offset| edid.get(offset..)?.first_chunk())
+        .map_or(PhysAddr::INVALID, |bytes| {
+            PhysAddr(u16::from_be_bytes(*bytes))
+        })
+}
