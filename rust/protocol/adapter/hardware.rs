@@ -132,16 +132,21 @@ impl<H: Host> Adapter<H> {
     /// The next call to make to the driver.
     #[inline]
     pub fn next_command(&mut self) -> Option<Command> {
-        if self.hardware.attention {
-            if let Some(command) = self.housekeeping() {
-                return Some(command);
-            }
-            self.hardware.attention = false;
+        match self.next_command_but_transmit() {
+            None if self.can_launch() => self.launch(),
+            command => command,
         }
-        if self.can_launch() {
-            return self.launch();
+    }
+
+    /// As [`Self::next_command`], for a caller that leaves transmits to another.
+    #[inline]
+    pub fn next_command_but_transmit(&mut self) -> Option<Command> {
+        if !self.hardware.attention {
+            return None;
         }
-        None
+        let command = self.housekeeping();
+        self.hardware.attention = command.is_some();
+        command
     }
 
     fn housekeeping(&mut self) -> Option<Command> {
