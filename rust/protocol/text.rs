@@ -116,3 +116,13 @@ pub fn checked_commands<'a, T, F: Fn(&mut Words<'a>) -> Result<T, Problem> + Clo
     all.clone().try_for_each(|command| command.map(drop))?;
     Ok(all.flatten())
 }
+
+/// Reads a text that is one number up to `max`, such as a setting written to sysfs.
+pub fn sole_number(text: &[u8], max: u32) -> Result<u32, Problem> {
+    let mut numbers = commands(text, |words| words.number(max));
+    let first = numbers.next().ok_or("a number is missing")?;
+    match numbers.next() {
+        None => first.map_err(|line| line.problem),
+        Some(_) => Err("more than one line"),
+    }
+}
