@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Work that can be queued from any context and stopped for good.
+//!
+//! `kernel::workqueue::Work` takes a reference each time it is queued, and cannot be cancelled.
+
+use crate::bindings;
+use core::{marker::PhantomData, ptr::null_mut};
+use kernel::{
+    prelude::*,
+    sync::{
+        atomic::{Acquire, Atomic, Full, Release},
+        Arc, LockClassKey,
+    },
+    types::Opaque,
+};
+
+/// Something that contains a [`Work`].
+pub trait HasWork: Send + Sync + Sized {
+    /// The work item.
+    fn work(&self) -> &Work<Self>;
+    /// Does the work. May sleep, and never runs twice at once.
+    fn run(&self);
+}
+
+/// A work item for the high-priority workqueue, which also runs while the system suspends.
+/// Queueing it does nothing unless it is [`Attached`].
+///
+/// # Invariants
+///
+/// `work` is set up to call [`Self::run`]. It is disabled, and not running, unless `owner` points
+/// to a live `T`.
+#[pin_data]
+#[repr(C)]
+pub struct Work<T> {
+    #[pin]
+    work: Opaque<bindings::work_struct>,
+    owner: Atomic<*mut c_void>,
+    _owner: PhantomData<fn(&T)>,
+}
+
+// SAFETY: A `work_struct` can be queued and disabled from any thread.
+unsafe impl<T> Send for Work<T> {}
+// SAFETY: As above, also concurrently.
+unsafe impl<T> Sync for Work<T> {}
+
+/// Creates a [`Work`] with a lock class of its own.
+#[macro_export]
+macro_rules! new_work {
+    ($name:literal) => {
+        $crate::work::Work::new(::kernel::c_str!($name), ::kernel::static_lock_class!())
+    };
+}
+
+impl<T: HasWork> Work<T> {
+    /// Use [`new_work!`](crate::new_work).
+    pub fn new(name: &'static CStr, class: Pin<&'static LockClassKey>) -> impl PinInit<Self> {
+        pin_init!(Self {
+            // SAFETY: `slot` is pinned memory for a `work_struct`; the name and class are static.
+            work <- Opaque::ffi_init(|slot| unsafe {
+                let name = name.as_char_ptr();
+                bindings::init_work_with_key(slot, Some(Self::run), false, name, class.as_ptr());
+                bindings::disable_work(slot);
+            }),
+            owner: Atomic::new(null_mut()),
+            _owner: PhantomData,
+        })
+    }
+
+    /// Lets the work item of `owner` call it. `EBUSY` if it does already.
+    pub fn attach(owner: Arc<T>) -> Result<Attached<T>> {
+        let work = owner.work();
+        let pointer = Arc::as_ptr(&owner).cast_mut().cast();
+        (work.owner.cmpxchg(null_mut(), pointer, Full)).map_err(|_| EBUSY)?;
+        // SAFETY: By the type invariant, the item is set up, and it was disabled.
+        // INVARIANT: `Attached` keeps `owner` until it has disabled the item again.
+        unsafe { bindings::enable_work(work.work.get()) };
+        Ok(Attached {
+            work: core::ptr::from_ref(work),
+            _owner: owner,
+        })
+    }
+
+    /// # Safety
+    ///
+    /// `work` must be the first field of a live `Self`, and enabled.
+    unsafe extern "C" fn run(work: *mut bindings::work_struct) {
+        // SAFETY: By the function's requirement, and then by the type invariant.
+        unsafe { &*(*work.cast::<Self>()).owner.load(Acquire).cast::<T>() }.run();
+    }
+}
+
+impl<T> Work<T> {
+    /// Has the work run at least once more.
+    #[inline]
+    pub fn queue(&self) {
+        let any_cpu = bindings::wq_misc_consts_WORK_CPU_UNBOUND as c_int;
+        // SAFETY: By the type invariant, the item is set up. The system's queue is never freed.
+        unsafe { bindings::queue_work_on(any_cpu, bindings::system_highpri_wq, self.work.get()) };
+    }
+}
+
+/// Lets a [`Work`] call its owner. Dropping it discards queued work and sleeps until running work
+/// has ended.
+pub struct Attached<T> {
+    /// Borrowed from `_owner`.
+    work: *const Work<T>,
+    _owner: Arc<T>,
+}
+
+// SAFETY: This is an `Arc<T>` and a shared reference into it.
+unsafe impl<T: Send + Sync> Send for Attached<T> {}
+// SAFETY: As above.
+unsafe impl<T: Send + Sync> Sync for Attached<T> {}
+
+impl<T> Drop for Attached<T> {
+    fn drop(&mut self) {
+        // SAFETY: `_owner` is still alive, and by `Work`'s invariant the item is set up.
+        let work = unsafe {
+            bindings::disable_work_sync((*self.work).work.get());
+            &*self.work
+        };
+        work.owner.store(null_mut(), Release);
+    }
+}

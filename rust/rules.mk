@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-2.0
+# What Kbuild lacks for Rust: crates that use each other, their exports, and a bindgen run.
+
+cec-out := $(abspath $(obj))
+
+# $(call cec-crate,OBJECT,NAME,CRATES IT USES), after the calls for those crates.
+define cec-crate
+cec-object-$(2) := $(obj)/$(1)
+RUSTFLAGS_$(1) += --crate-name $(2) --emit=metadata=$(cec-out)/lib$(2).rmeta \
+	-L $(cec-out) $(addprefix --extern ,$(3)) $(CEC_RUSTFLAGS)
+$(obj)/$(1): $(foreach crate,$(3),$(cec-object-$(crate)))
+clean-files += lib$(2).rmeta
+endef
+
+# modpost refuses longer names.
+cec-max-symbol := 470
+
+quiet_cmd_cec_exports = EXPORTS $@
+      cmd_cec_exports = { \
+	echo '$(pound)include <linux/export.h>'; \
+	$(NM) -p --defined-only --extern-only $(real-prereqs) | awk ' \
+		$$3 ~ /^_R/ && $$3 !~ /_(init|cleanup)_module$$|__(pfx|cfi|odr_asan)/ && \
+		length($$3) <= $(cec-max-symbol) && !seen[$$3]++ { \
+			printf "extern int %s; EXPORT_SYMBOL_GPL(%s);\n", $$3, $$3 }'; } > $@
+
+# The generated C declares every symbol as an int, so symbol versions come from the Rust objects.
+cec-symbol-versions = $(call getexportsymbols,\1) | \
+	$(objtree)/scripts/gendwarfksyms/gendwarfksyms $(cec-exporters)
+
+# $(call cec-exports,OBJECT,CRATE OBJECTS): OBJECT exports all that other modules can call in them.
+define cec-exports
+targets += $(1:.o=.c)
+$(obj)/$(1:.o=.c): $(addprefix $(obj)/,$(2)) FORCE
+	$$(call if_changed,cec_exports)
+$(obj)/$(1): private cec-exporters := $(addprefix $(obj)/,$(2))
+$(obj)/$(1): private cmd_gensymtypes_c = $$(cec-symbol-versions)
+endef
+
+# libclang does not know many of GCC's flags. Only those that change a declaration matter here.
+cec-bindgen-target-x86 := x86_64-linux-gnu
+cec-bindgen-target-arm64 := aarch64-linux-gnu
+cec-bindgen-target-arm := arm-linux-gnueabi
+cec-bindgen-target := $(or $(cec-bindgen-target-$(SRCARCH)),$(shell $(CC) -dumpmachine))
+cec-bindgen-c-flags = -Wp,-MMD,$(depfile) $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
+	-include $(srctree)/include/linux/compiler_types.h \
+	$(filter -D% -std=% -fms-% -fshort-wchar -funsigned-char -m%-endian,$(c_flags)) \
+	--target=$(cec-bindgen-target) -w -fno-builtin -D__BINDGEN__ -DMODULE
+
+quiet_cmd_cec_bindgen = BINDGEN $@
+      cmd_cec_bindgen = $(BINDGEN) $< $(cec-bindgen-flags) --rust-target 1.85 --use-core \
+	--ctypes-prefix ffi --no-layout-tests --no-doc-comments --no-debug '.*' --formatter none \
+	-o $@ -- $(cec-bindgen-c-flags)
+
+# A crate includes the generated files from below this directory.
+export CEC_GENERATED := $(cec-out)
+
+# $(call cec-bindgen,CRATE OBJECT,OUTPUT,HEADER,FLAGS)
+define cec-bindgen
+targets += $(2)
+$(obj)/$(1): $(obj)/$(2)
+$(obj)/$(2): private cec-bindgen-flags := $(4)
+$(obj)/$(2): $(src)/$(3) FORCE
+	$$(call if_changed_dep,cec_bindgen)
+endef
+
+# $(call cec-bindings,CRATE OBJECT): what bindings.allow beside it lists of bindings.h. The crate
+# supplies the types that those refer to, most of them from `kernel::bindings`.
+cec-bindings = $(call cec-bindgen,$(1),$(dir $(1))bindings_generated.rs,$(dir $(1))bindings.h, \
+	--no-recursive-allowlist \
+	$(shell sed -n "s/^[^$(pound)].*/--allowlist-item '&'/p" $(src)/$(dir $(1))bindings.allow))
