@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0
+
+ifneq ($(KBUILD_EXTMOD),)
+# Out of tree, Kconfig is not read: build each module whose kernel dependencies are on.
+# $(call cec-module,SYMBOL,MODULE,DEPENDENCIES)
+cec-missing = $(strip $(foreach option,$(1),$(if $(CONFIG_$(option)),,CONFIG_$(option))))
+cec-module = $(if $(call cec-missing,$(3)), \
+	$(info Skipping $(2): the kernel lacks $(call cec-missing,$(3))), \
+	$(eval CONFIG_$(1) ?= m))
+
+$(call cec-module,CEC_RUST,cec_core,RUST)
+$(call cec-module,CEC_RUST_SIM,cec_sim,RUST)
+endif
+
+include $(src)/rust/rules.mk
+
+obj-$(CONFIG_CEC_RUST) += cec_core.o
+cec-core-crates := rust/protocol/lib.o rust/kernel/lib.o drivers/cec/core/cec_core.o
+cec_core-y := $(cec-core-crates) drivers/cec/core/exports.o
+$(eval $(call cec-crate,rust/protocol/lib.o,cec_protocol))
+$(eval $(call cec-crate,rust/kernel/lib.o,cec_kernel))
+$(eval $(call cec-crate,drivers/cec/core/cec_core.o,cec_core,cec_protocol cec_kernel))
+$(eval $(call cec-exports,drivers/cec/core/exports.o,$(cec-core-crates)))
+$(eval $(call cec-bindings,rust/kernel/lib.o))
+$(eval $(call cec-bindgen,rust/kernel/lib.o,rust/kernel/uapi_generated.rs,include/uapi/cec_core.h, \
+	--explicit-padding --with-derive-default --allowlist-type 'cec_.*' --allowlist-var 'CEC_.*'))
+RUSTFLAGS_rust/protocol/lib.o += --cfg kbuild
+
+# What every driver can use.
+cec-api := cec_core cec_kernel cec_protocol
+
+obj-$(CONFIG_CEC_RUST_SIM) += cec_sim.o
+cec_sim-y := drivers/cec/sim/cec_sim.o drivers/cec/sim/exports.o
+$(eval $(call cec-crate,drivers/cec/sim/cec_sim.o,cec_sim,$(cec-api)))
+$(eval $(call cec-exports,drivers/cec/sim/exports.o,drivers/cec/sim/cec_sim.o))
+
+ifeq ($(CEC_TEST_MODULES),y)
+include $(wildcard $(src)/tools/testing/*/modules.mk)
+endif

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The state of one adapter, which its driver, its open files, its timer and its work share.
+
+use crate::{
+    commands::Driver,
+    log::{Log, Name},
+    surroundings::{Storage, Surroundings},
+};
+use cec_kernel::{
+    new_work,
+    sleep::SleepListener,
+    timer::{HasTimer, Timer},
+    wait::WaitQueue,
+    work::{HasWork, Work},
+};
+use cec_protocol::{Config, Refusal, TRANSFER_SLOTS};
+use kernel::{
+    prelude::*,
+    sync::{new_mutex, new_spinlock_irq, Arc, Mutex, SpinLockIrq},
+};
+
+pub(crate) type Protocol = cec_protocol::Adapter<Surroundings>;
+
+/// The last reference may go in any context: what sleeps when dropped is the registration's.
+#[pin_data]
+pub(crate) struct Shared {
+    /// A change that can move a deadline or call for a command goes through [`Self::update`].
+    #[pin]
+    pub(crate) state: SpinLockIrq<Protocol>,
+    /// Present while the adapter is registered.
+    #[pin]
+    pub(crate) driver: Mutex<Option<Driver>>,
+    /// Those who wait for room to transmit, for a claim or for a driver's own transmit.
+    #[pin]
+    pub(crate) waiters: WaitQueue,
+    #[pin]
+    timer: Timer<Self>,
+    #[pin]
+    pub(crate) work: Work<Self>,
+    pub(crate) name: Name,
+}
+
+impl Shared {
+    pub(crate) fn new(name: Name, config: Config) -> Result<Arc<Self>> {
+        let transfers = Storage::new(TRANSFER_SLOTS, GFP_KERNEL)?;
+        let protocol = Protocol::new(Surroundings::new(Log::new(name)), config, transfers);
+        let shared = pin_init!(Self {
+            state <- new_spinlock_irq!(protocol, "cec_state"),
+            driver <- new_mutex!(None, "cec_driver"),
+            waiters <- WaitQueue::new(),
+            timer <- Timer::new(),
+            work <- new_work!("cec_commands"),
+            name,
+        });
+        Arc::pin_init(shared, GFP_KERNEL)
+    }
+
+    /// Changes the state from any context, and sets in motion what follows from that.
+    #[inline]
+    pub(crate) fn update<R>(&self, change: impl FnOnce(&mut Protocol) -> R) -> R {
+        let mut state = self.state.lock();
+        let result = change(&mut state);
+        self.settle(&mut state);
+        result
+    }
+
+    #[inline]
+    pub(crate) fn settle(&self, state: &mut Protocol) {
+        if self.settle_but_for_commands(state) {
+            self.work.queue();
+        }
+    }
+
+    /// Sets the timer and wakes the waiters. Returns whether somebody has to run commands.
+    #[inline]
+    pub(crate) fn settle_but_for_commands(&self, state: &mut Protocol) -> bool {
+        let deadline = state.next_deadline();
+        if deadline != state.host.deadline {
+            state.host.deadline = deadline;
+            match deadline {
+                Some(deadline) => self.timer.set(deadline),
+                None => self.timer.clear(),
+            }
+        }
+        if core::mem::take(&mut state.host.wake_adapter) {
+            self.waiters.wake_all();
+        }
+        state.has_command() && !state.host.running_commands
+    }
+
+    /// Turns a refusal into its error number, and logs it.
+    #[inline]
+    pub(crate) fn checked<T>(&self, result: Result<T, Refusal>) -> Result<T> {
+        result.map_err(|refusal| self.name.refuse(refusal))
+    }
+}
+
+impl HasTimer for Shared {
+    fn timer(&self) -> &Timer<Self> {
+        &self.timer
+    }
+
+    fn expired(&self) {
+        self.update(|state| {
+            state.host.deadline = None;
+            state.expire();
+        });
+    }
+}
+
+impl HasWork for Shared {
+    fn work(&self) -> &Work<Self> {
+        &self.work
+    }
+
+    fn run(&self) {
+        self.lock_driver().run_from_work();
+    }
+}
+
+impl SleepListener for Shared {
+    fn system_sleeping(&self, sleeping: bool) {
+        self.state.lock().host.keys.set_muted(sleeping);
+    }
+}
