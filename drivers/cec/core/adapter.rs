@@ -2,7 +2,7 @@
 
 //! What a driver can tell and ask of the core.
 
-use crate::{log::Name, requests::Caller, shared::Shared};
+use crate::{keys::Keys, log::Name, parameters::DEBUG_PHYS_ADDR, requests::Caller, shared::Shared};
 use cec_kernel::timer;
 use cec_protocol::{
     Capabilities, Config, Frame, Identity, Line, Message, Nanos, PhysAddr, Request, Sender, State,
@@ -34,6 +34,13 @@ impl Adapter {
         if !(1..=MAX_ROLES).contains(&max_addresses.into()) {
             return Err(name.explain(EINVAL, "an adapter has 1 to 4 logical addresses"));
         }
+        let mut capabilities = capabilities.with(Capabilities::REPLY_VENDOR_ID);
+        if DEBUG_PHYS_ADDR.get() {
+            capabilities |= Capabilities::PHYS_ADDR;
+        }
+        if !Keys::AVAILABLE {
+            capabilities = capabilities.without(Capabilities::RC);
+        }
         let config = Config {
             capabilities,
             max_addresses,
@@ -41,6 +48,12 @@ impl Adapter {
             reports_cancellations: false,
         };
         Shared::new(name, config).map(Self)
+    }
+
+    /// What programs are offered: what the driver gave, as far as the kernel supports it, and what
+    /// the core adds.
+    pub fn capabilities(&self) -> Capabilities {
+        self.0.state.lock().config.capabilities
     }
 
     /// A frame has just been received.

@@ -8,7 +8,7 @@ use cec_kernel::{parameter::Parameter, writable_parameter};
 pub static DEBUG: Parameter<i32> = Parameter::new(0);
 writable_parameter!("debug": "int" = DEBUG, "Log refusals and address changes (1), and frames (2)");
 
-/// Lets programs set the physical address of adapters registered from now on.
+/// Lets programs set the physical address of adapters made from now on.
 pub static DEBUG_PHYS_ADDR: Parameter<bool> = Parameter::new(false);
 writable_parameter!(
     "debug_phys_addr": "bool" = DEBUG_PHYS_ADDR,

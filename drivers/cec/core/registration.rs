@@ -9,7 +9,7 @@ use crate::{
     keys::Keys,
     log::Name,
     node::Node,
-    parameters::{DEBUG_PHYS_ADDR, HPD_DEBOUNCE_MS},
+    parameters::HPD_DEBOUNCE_MS,
     shared::Shared,
     Adapter, AdapterOps,
 };
@@ -22,7 +22,7 @@ use cec_kernel::{
     uapi::cec_caps,
     work::{self, Work},
 };
-use cec_protocol::{Capabilities, Config, Debounce};
+use cec_protocol::{Capabilities, Debounce};
 use kernel::{
     device::{Bound, Device},
     prelude::*,
@@ -109,19 +109,6 @@ impl<'a> Options<'a> {
             number,
         })
     }
-
-    /// Completes `config` with what the options, the parameters and the kernel add or rule out.
-    fn configure(&self, config: &mut Config) {
-        config.capabilities |= Capabilities::REPLY_VENDOR_ID;
-        if DEBUG_PHYS_ADDR.get() {
-            config.capabilities |= Capabilities::PHYS_ADDR;
-        }
-        if !Keys::AVAILABLE {
-            config.capabilities = config.capabilities.without(Capabilities::RC);
-        }
-        config.watchdog_ms = self.watchdog_ms.unwrap_or(config.watchdog_ms);
-        config.reports_cancellations = self.reports_cancellations;
-    }
 }
 
 /// Keeps an adapter in service as a `/dev/cecN`.
@@ -169,11 +156,10 @@ impl Service {
         options: &Options<'_>,
     ) -> Result<Self> {
         let work = Work::attach(shared.clone())?;
-        let mut config = shared.update(|state| state.check_present().map(|()| state.config));
-        if let Ok(config) = &mut config {
-            options.configure(config);
-        }
-        let config = shared.checked(config)?;
+        let present = shared.update(|state| state.check_present().map(|()| state.config));
+        let mut config = shared.checked(present)?;
+        config.watchdog_ms = options.watchdog_ms.unwrap_or(config.watchdog_ms);
+        config.reports_cancellations = options.reports_cancellations;
         let keys = match config.capabilities.has(Capabilities::RC) {
             true => Keys::register(parent, shared.name.as_cstr())?,
             false => Keys::default(),
