@@ -10,6 +10,11 @@ cec-module = $(if $(call cec-missing,$(3)), \
 
 $(call cec-module,CEC_RUST,cec_core,RUST)
 $(call cec-module,CEC_RUST_SIM,cec_sim,RUST)
+ifeq ($(CONFIG_CEC_CORE),y)
+$(info Skipping cec: the C framework is built into the kernel, and cannot be replaced)
+else
+$(call cec-module,CEC_RUST_COMPAT,cec,CEC_CORE)
+endif
 endif
 
 include $(src)/rust/rules.mk
@@ -33,6 +38,14 @@ obj-$(CONFIG_CEC_RUST_SIM) += cec_sim.o
 cec_sim-y := drivers/cec/sim/cec_sim.o drivers/cec/sim/exports.o
 $(eval $(call cec-crate,drivers/cec/sim/cec_sim.o,cec_sim,$(cec-api)))
 $(eval $(call cec-exports,drivers/cec/sim/exports.o,drivers/cec/sim/cec_sim.o))
+
+obj-$(CONFIG_CEC_RUST_COMPAT) += cec.o
+cec-y := drivers/cec/compat/cec.o drivers/cec/compat/exports.o
+$(eval $(call cec-crate,drivers/cec/compat/cec.o,cec,$(cec-api)))
+$(eval $(call cec-bindings,drivers/cec/compat/cec.o))
+# A compiled driver only loads if each symbol has the version that the C framework gave it.
+$(obj)/drivers/cec/compat/exports.o: private cmd_gensymtypes_c = \
+	awk '$$3 ~ /cec\/core\/cec$$/ { print "$(pound)SYMVER", $$2, $$1 }' $(objtree)/Module.symvers
 
 ifeq ($(CEC_TEST_MODULES),y)
 include $(wildcard $(src)/tools/testing/*/modules.mk)

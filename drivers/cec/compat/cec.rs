@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The kernel's C API for CEC drivers, on top of `cec_core`.
+//!
+//! This module translates, and takes no decision of the protocol. `Documentation/c-drivers.md`
+//! states the contract that it keeps.
+
+/// Defines functions of the C API, and checks each against its prototype in the header.
+macro_rules! c_api {
+    ($($(#[$meta:meta])* fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block)*) => {$(
+        $(#[$meta])*
+        ///
+        /// # Safety
+        ///
+        /// The caller must keep to what the header documents for this function.
+        #[no_mangle]
+        pub(crate) unsafe extern "C" fn $name($($argument: $type),*) $(-> $result)? $body
+
+        const _: [unsafe extern "C" fn($($type),*) $(-> $result)?; 2] = [$name, crate::bindings::$name];
+    )*};
+}
+
+mod addresses;
+mod bindings;
+mod callbacks;
+mod lifecycle;
+#[cfg(CONFIG_CEC_NOTIFIER)]
+mod notifier;
+mod shim;
+mod traffic;
+
+use cec_core::parameters::{DEBUG, DEBUG_PHYS_ADDR};
+use cec_kernel::writable_parameter;
+use kernel::prelude::*;
+
+module! {
+    type: Compat,
+    name: "cec",
+    description: "The C driver API of HDMI-CEC, on cec_core",
+    license: "GPL",
+}
+
+writable_parameter!("debug": "int" = DEBUG, "The same as cec_core.debug");
+writable_parameter!("debug_phys_addr": "bool" = DEBUG_PHYS_ADDR, "The same as cec_core.debug_phys_addr");
+
+struct Compat;
+
+impl kernel::Module for Compat {
+    fn init(_: &'static ThisModule) -> Result<Self> {
+        Ok(Self)
+    }
+}

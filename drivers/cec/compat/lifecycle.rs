@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Allocating, registering, unregistering and deleting a `struct cec_adapter`.
+//!
+//! Drivers log through `devnode.dev` and keep the adapter alive with references to it. That device
+//! has the name of the core's node, but is never added.
+
+use crate::{
+    bindings::{self, cec_adap_ops, cec_adapter, device},
+    shim::{Registered, Shim},
+};
+use cec_core::{Adapter, Capabilities, Options};
+use cec_kernel::{module::Owner, work::Work};
+use cec_protocol::Config;
+use core::mem::offset_of;
+use kernel::{
+    device::{Bound, Device},
+    error::{from_result, to_result},
+    prelude::*,
+    sync::Arc,
+};
+
+/// # Safety
+///
+/// As for `cec_allocate_adapter`.
+pub(crate) unsafe fn allocate(
+    ops: *const cec_adap_ops,
+    private: *mut c_void,
+    name: *const c_char,
+    capabilities: u32,
+    max_addresses: u8,
+) -> Result<Arc<Shim>> {
+    if ops.is_null() || name.is_null() || capabilities == 0 {
+        return Err(EINVAL);
+    }
+    // SAFETY: The name is a string.
+    let name = unsafe { CStr::from_char_ptr(name) };
+    let adapter = Adapter::new(name, Capabilities::from_bits(capabilities), max_addresses)?;
+    let capabilities = adapter.capabilities();
+    // SAFETY: A driver's operations outlive its adapter.
+    let shim = Arc::pin_init(unsafe { Shim::new(adapter, ops) }, GFP_KERNEL)?;
+    // SAFETY: Nobody else has the struct yet.
+    let raw = unsafe { &mut *shim.raw() };
+    for (place, byte) in raw.name[..31].iter_mut().zip(name.to_bytes()) {
+        *place = *byte;
+    }
+    raw.priv_ = private;
+    raw.capabilities = capabilities.bits();
+    raw.needs_hpd = capabilities.has(Capabilities::NEEDS_HPD);
+    raw.available_log_addrs = max_addresses;
+    raw.cec_pin_is_high = true;
+    shim.mirror_state();
+    Ok(shim)
+}
+
+/// Gives the driver its reference, or an error pointer.
+pub(crate) fn into_raw(shim: Result<Arc<Shim>>) -> *mut cec_adapter {
+    shim.map_or_else(Error::to_ptr, |shim| shim.into_raw().cast_mut().cast())
+}
+
+/// # Safety
+///
+/// `parent` must be bound to a driver, and the driver must not be using the adapter otherwise.
+unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
+    let raw = shim.raw();
+    // SAFETY: By the function's requirement. A driver's module stays while its adapter is
+    // registered, and the core pins it only during that time.
+    let (bound, owner, watchdog_ms) = unsafe {
+        let driver = parent
+            .as_ref()
+            .and_then(|parent| parent.driver.as_ref())
+            .ok_or(EINVAL)?;
+        (*raw).owner = driver.owner;
+        if (*raw).xfer_timeout_ms == 0 {
+            (*raw).xfer_timeout_ms = Config::DEFAULT_WATCHDOG_MS;
+        }
+        (
+            Device::<Bound>::from_raw(parent),
+            Owner::from_raw(driver.owner),
+            (*raw).xfer_timeout_ms,
+        )
+    };
+    let mut options = Options::default()
+        .owner(owner)
+        .watchdog_ms(watchdog_ms)
+        .driver_handles_sleep();
+    if shim.ops().adap_nb_transmit_canceled.is_some() {
+        options = options.report_cancellations();
+    }
+
+    let mut registered = shim.registered.lock();
+    let configured = Work::attach(shim.clone())?;
+    let registration = options.register(&shim.adapter, bound, shim.clone())?;
+    // SAFETY: The driver does not use the device before the adapter is registered. The reference
+    // from `device_initialize` is dropped by `cec_unregister_adapter`.
+    unsafe {
+        let (device, number) = (&raw mut (*raw).devnode.dev, registration.number());
+        to_result(bindings::dev_set_name(
+            device,
+            c"cec%u".as_char_ptr(),
+            number,
+        ))?;
+        (*device).parent = parent;
+        (*device).driver_data = raw.cast();
+        (*device).release = Some(release);
+        bindings::device_initialize(device);
+        (*raw).devnode.minor = number as c_int;
+    }
+    *registered = Some(Registered {
+        _configured: configured,
+        _registration: registration,
+    });
+    shim.set_registered(true);
+    Ok(())
+}
+
+/// # Safety
+///
+/// Only for the driver core, once the last reference to a `devnode.dev` has gone.
+unsafe extern "C" fn release(device: *mut device) {
+    // SAFETY: The device is part of an adapter, and by unregistering that the driver has left
+    // deleting it to this function.
+    unsafe { cec_delete_adapter(device.byte_sub(offset_of!(cec_adapter, devnode.dev)).cast()) };
+}
+
+c_api! {
+    /// Makes an adapter, or returns an error pointer.
+    fn cec_allocate_adapter(
+        ops: *const cec_adap_ops,
+        private: *mut c_void,
+        name: *const c_char,
+        capabilities: u32,
+        max_addresses: u8,
+    ) -> *mut cec_adapter {
+        // SAFETY: By this function's requirement.
+        into_raw(unsafe { allocate(ops, private, name, capabilities, max_addresses) })
+    }
+
+    /// Creates the adapter's node.
+    fn cec_register_adapter(raw: *mut cec_adapter, parent: *mut device) -> c_int {
+        // SAFETY: By this function's requirement.
+        let result = unsafe { Shim::from_raw(raw).map_or(Ok(()), |shim| register(shim.into(), parent)) };
+        from_result(|| result.map(|()| 0))
+    }
+
+    /// Removes the node, and deletes the adapter once `cec_get_device()` no longer holds it.
+    fn cec_unregister_adapter(raw: *mut cec_adapter) {
+        // SAFETY: By this function's requirement.
+        let Some(shim) = (unsafe { Shim::from_raw(raw) }) else { return };
+        shim.stop_following();
+        let Some(registered) = shim.registered.lock().take() else { return };
+        shim.set_registered(false);
+        drop(registered);
+        // SAFETY: `register` took this reference. `shim` is not used again.
+        unsafe { bindings::put_device(&raw mut (*raw).devnode.dev) };
+    }
+
+    /// Frees an adapter that is not registered.
+    fn cec_delete_adapter(raw: *mut cec_adapter) {
+        // SAFETY: By this function's requirement.
+        let Some(shim) = (unsafe { Shim::from_raw(raw) }) else { return };
+        shim.stop_following();
+        // SAFETY: This is the last call to the driver, and the reference from `into_raw`.
+        unsafe {
+            if let Some(free) = shim.ops().adap_free {
+                free(raw);
+            }
+            drop(Arc::from_raw(raw.cast::<Shim>()));
+        }
+    }
+}

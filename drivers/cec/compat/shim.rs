@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A `struct cec_adapter`, and the adapter of the core that it stands for.
+//!
+//! Lock order: `registration`, the core's driver mutex, `adap->lock`, `hardware`.
+
+use crate::bindings::{cec_adap_ops, cec_adapter, cec_msg};
+use cec_core::{notifier::Following, uapi, Adapter, LogAddrSet, Registration, Transmit};
+use cec_kernel::{
+    new_work,
+    work::{self, Work},
+};
+use kernel::{
+    error::from_err_ptr,
+    prelude::*,
+    sync::{new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SpinLock},
+    types::Opaque,
+};
+
+/// What the driver has been given.
+#[derive(Default)]
+pub(crate) struct Hardware {
+    pub(crate) transmit: Option<Transmit>,
+    pub(crate) addresses: LogAddrSet,
+}
+
+/// In the order of teardown.
+pub(crate) struct Registered {
+    pub(crate) _configured: work::Attached<Shim>,
+    pub(crate) _registration: Registration,
+}
+
+/// The driver's `struct cec_adapter *` is a reference to an `Arc` of this.
+///
+/// # Invariants
+///
+/// `raw` is zeroed but for what this module sets. Its two mutexes are initialised, and its `ops`
+/// points to operations that can be called with it until the adapter is deleted.
+#[pin_data]
+#[repr(C)]
+pub(crate) struct Shim {
+    #[pin]
+    raw: Opaque<cec_adapter>,
+    pub(crate) adapter: Adapter,
+    #[pin]
+    pub(crate) hardware: SpinLock<Hardware>,
+    /// The frame being sent, to which a driver may keep a pointer. Written under `adap->lock`.
+    #[pin]
+    pub(crate) message: Opaque<cec_msg>,
+    /// Makes the `configured` call, which must come with no lock held.
+    #[pin]
+    pub(crate) configured: Work<Self>,
+    #[pin]
+    pub(crate) registered: Mutex<Option<Registered>>,
+    #[pin]
+    pub(crate) following: Mutex<Option<Following>>,
+}
+
+// SAFETY: The C API allows an adapter to be used from any thread.
+unsafe impl Send for Shim {}
+// SAFETY: As above. This module changes the C structs only under their locks.
+unsafe impl Sync for Shim {}
+
+impl Shim {
+    /// # Safety
+    ///
+    /// `ops` must be valid for the adapter until it is deleted.
+    pub(crate) unsafe fn new(adapter: Adapter, ops: *const cec_adap_ops) -> impl PinInit<Self> {
+        pin_init!(Self {
+            // SAFETY: `raw` is pinned memory, all zeros is a valid `cec_adapter`, and a `Mutex<()>`
+            // is a `struct mutex`.
+            raw <- Opaque::ffi_init(|raw: *mut cec_adapter| unsafe {
+                raw.write_bytes(0, 1);
+                (*raw).ops = ops;
+                let lock = (&raw mut (*raw).lock).cast::<Mutex<()>>();
+                pin_init::raw_init(lock, new_mutex!((), "adap->lock"));
+                let lock = (&raw mut (*raw).devnode.lock).cast::<Mutex<()>>();
+                pin_init::raw_init(lock, new_mutex!((), "devnode.lock"));
+            }),
+            adapter,
+            hardware <- new_spinlock!(Hardware::default()),
+            message: Opaque::zeroed(),
+            configured <- new_work!("cec_configured"),
+            registered <- new_mutex!(None),
+            following <- new_mutex!(None),
+        })
+    }
+
+    /// `None` for the null and error pointers that drivers pass for an adapter that they lack.
+    ///
+    /// # Safety
+    ///
+    /// Any other `raw` must come from `cec_allocate_adapter`, and not be deleted during `'a`.
+    pub(crate) unsafe fn from_raw<'a>(raw: *mut cec_adapter) -> Option<ArcBorrow<'a, Self>> {
+        let raw = from_err_ptr(raw).ok().filter(|raw| !raw.is_null())?;
+        // SAFETY: By the function's requirement, the driver holds a reference to the `Arc`.
+        Some(unsafe { ArcBorrow::from_raw(raw.cast()) })
+    }
+
+    pub(crate) fn raw(&self) -> *mut cec_adapter {
+        self.raw.get()
+    }
+
+    pub(crate) fn ops(&self) -> &cec_adap_ops {
+        // SAFETY: By the type invariant.
+        unsafe { &*(*self.raw()).ops }
+    }
+
+    /// Takes `adap->lock`.
+    pub(crate) fn lock(&self) -> MutexGuard<'_, ()> {
+        // SAFETY: By the type invariant.
+        unsafe { Mutex::from_raw(&raw mut (*self.raw()).lock) }.lock()
+    }
+
+    /// Sets what `cec_is_registered()` and `cec_get_device()` look at.
+    pub(crate) fn set_registered(&self, registered: bool) {
+        // SAFETY: By the type invariant, and the fields are written under their lock.
+        unsafe {
+            let node = &raw mut (*self.raw()).devnode;
+            let _lock = Mutex::from_raw(&raw mut (*node).lock).lock();
+            (&raw mut (*node).registered).write_volatile(registered);
+            (&raw mut (*node).unregistered).write_volatile(!registered);
+        }
+    }
+
+    /// Once this is true, the driver is only told to switch off and to free.
+    pub(crate) fn is_unregistered(&self) -> bool {
+        // SAFETY: The field is valid, and is written with single stores.
+        unsafe { (&raw const (*self.raw()).devnode.unregistered).read_volatile() }
+    }
+
+    /// Copies the core's state to the fields that drivers read.
+    pub(crate) fn mirror_state(&self) {
+        let _lock = self.lock();
+        // Read under the lock, so that an older state never overwrites a newer.
+        let state = self.adapter.state();
+        let mut addresses = uapi::log_addrs_from(&state);
+        // Unlike programs, drivers see each address as soon as it is claimed.
+        for (number, address) in addresses.log_addr.iter_mut().zip(state.role_addresses) {
+            *number = address.map_or(*number, |address| address.get());
+        }
+        let raw = self.raw();
+        // SAFETY: The fields are valid, and `adap->lock` is held.
+        unsafe {
+            (*raw).phys_addr = state.phys_addr.0;
+            (*raw).log_addrs = addresses;
+            (*raw).is_configuring = state.claiming;
+            (*raw).is_configured = state.configured;
+        }
+    }
+
+    /// Detaches the adapter from its display, if it has one.
+    pub(crate) fn stop_following(&self) {
+        let following = self.following.lock().take();
+        drop(following);
+    }
+}
