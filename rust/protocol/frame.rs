@@ -2,7 +2,7 @@
 
 //! The bytes of one frame.
 
-use crate::LogAddr;
+use crate::{text::digits_up_to, LogAddr};
 use core::{fmt, num::NonZeroU8, str::FromStr};
 
 /// A header byte and up to 15 more.
@@ -142,8 +142,8 @@ impl FromStr for Frame {
         let mut bytes = [0; Self::MAX_LEN];
         let mut len = 0;
         for digits in text.split(':') {
-            let byte = u8::from_str_radix(digits, 16).map_err(|_| EXPECTED)?;
-            *bytes.get_mut(len).ok_or(EXPECTED)? = byte;
+            let byte = digits_up_to(digits, 16, u8::MAX.into()).map_err(|_| EXPECTED)?;
+            *bytes.get_mut(len).ok_or(EXPECTED)? = byte as u8;
             len += 1;
         }
         Self::from_prefix(&bytes, len).ok_or(EXPECTED)

@@ -60,9 +60,17 @@ pub fn number(word: &str, max: u32) -> Result<u32, Problem> {
         [b'0', _, ..] => (&word[1..], 8),
         _ => (word, 10),
     };
-    let value = u32::from_str_radix(digits, radix).map_err(|_| "expected a number")?;
-    (value <= max)
-        .then_some(value)
+    digits_up_to(digits, radix, max)
+}
+
+/// Reads digits and nothing else. `from_str_radix` alone would also take a sign, as in `0x+1`.
+pub(crate) fn digits_up_to(digits: &str, radix: u32, max: u32) -> Result<u32, Problem> {
+    if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
+        return Err("expected a number");
+    }
+    let value = u32::from_str_radix(digits, radix).ok();
+    value
+        .filter(|value| *value <= max)
         .ok_or("the number is too large")
 }
 
