@@ -104,7 +104,7 @@ impl<H: Host> Adapter<H> {
             _ => return self.reject(request, REFUSED),
         };
         match answer {
-            Some(frame) => self.say(frame),
+            Some(frame) => self.say(frame, Owner::Answer),
             None => self.reject_unrecognized(request),
         }
     }
@@ -116,7 +116,8 @@ impl<H: Host> Adapter<H> {
     fn reject(&mut self, request: &Frame, reason: u8) {
         if request.initiator() != LogAddr::UNREGISTERED {
             let header = Frame::poll(request.destination(), request.initiator());
-            self.say(header.followed_by(&[FEATURE_ABORT, request.padded()[1], reason]));
+            let abort = header.followed_by(&[FEATURE_ABORT, request.padded()[1], reason]);
+            self.say(abort, Owner::Answer);
         }
     }
 
@@ -138,8 +139,14 @@ impl<H: Host> Adapter<H> {
             reports
                 .into_iter()
                 .flatten()
-                .for_each(|frame| self.say(frame));
+                .for_each(|frame| self.say(frame, Owner::Announcement));
         }
+    }
+
+    /// Whether the bus has yet to hear of the last claim.
+    pub(super) fn is_announcing(&self) -> bool {
+        let mut unsent = self.transfers.core.iter().chain(self.wire.slot_in_flight());
+        unsent.any(|slot| self.transfers[slot].owner == Owner::Announcement)
     }
 
     fn claimed_roles(&self) -> impl Iterator<Item = (Role, LogAddr)> + use<H> {
@@ -171,12 +178,10 @@ impl<H: Host> Adapter<H> {
         )
     }
 
-    fn say(&mut self, frame: Frame) {
-        if self
-            .transfers
-            .enqueue(&mut Message::new(frame), Owner::Answer, false)
-            .is_err()
-        {
+    fn say(&mut self, frame: Frame, owner: Owner) {
+        let mut message = Message::new(frame);
+        // Without power the frame would wait for hotplug to return, which can take hours.
+        if !self.has_power() || self.transfers.enqueue(&mut message, owner, false).is_err() {
             self.counters.dropped_answers = self.counters.dropped_answers.saturating_add(1);
             return self.host.note(Note::AnswerDropped(&frame));
         }

@@ -48,7 +48,7 @@ pub(super) struct Handles {
     pub(super) passthrough: bool,
     // What a new handle is told.
     has_connector: bool,
-    cec_is_low: bool,
+    pub(super) cec_is_low: bool,
     hotplug_level: Option<bool>,
     power_level: Option<bool>,
 }
@@ -227,7 +227,9 @@ impl<H: Host> Adapter<H> {
     /// What the handle could do without blocking.
     pub fn readiness(&mut self, id: HandleId) -> Result<Readiness, Refusal> {
         self.check_present()?;
-        let transmit = self.is_configured() && self.transfers.programs.len() < TRANSMIT_QUEUE_LEN;
+        let transmit = self.is_configured()
+            && self.has_power()
+            && self.transfers.programs.len() < TRANSMIT_QUEUE_LEN;
         let handle = self.host.handle(id).ok_or(Refusal::Removed)?;
         Ok(Readiness {
             message: handle.queued_messages() > 0,

@@ -6,7 +6,7 @@
 //! told and what the adapter now needs, so no burst of changes can overflow anything.
 
 use super::{handles::Audience, Adapter, Host, Phase, Token};
-use crate::{Capabilities, Frame, LogAddr, LogAddrSet, Message, SignalFree};
+use crate::{Frame, LogAddr, LogAddrSet, Message, SignalFree};
 use core::mem::take;
 
 /// A call to make to the driver. The host makes one at a time, and reports each with
@@ -164,7 +164,7 @@ impl<H: Host> Adapter<H> {
             self.handles.any(Audience::AllMonitors),
             self.handles.any(Audience::PinMonitors),
         );
-        let powered = self.has_hotplug() || !self.config.capabilities.has(Capabilities::NEEDS_HPD);
+        let powered = self.has_power();
         let asleep = self.hardware.suspended && self.wire.slot_in_flight().is_none();
         let in_use = (self.identity.role_count > 0 || all || pin) && self.check_present().is_ok();
         let addresses = self.addresses.without(LogAddr::UNREGISTERED);
@@ -208,6 +208,8 @@ impl<H: Host> Adapter<H> {
     fn housekeeping_done(&mut self, command: &Command, ok: bool) {
         match *command {
             Command::GiveUp(token) => self.given_up(token),
+            // The level is no longer reported, and the wire is high nearly all the time.
+            Command::MonitorPin(false) => self.handles.cec_is_low = false,
             Command::Enable(false) => self.switched_off(),
             Command::Enable(true) if !ok => {
                 self.switched_off();

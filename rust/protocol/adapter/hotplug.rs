@@ -46,8 +46,9 @@ impl<H: Host> Adapter<H> {
     /// Takes the physical address from the driver. A loss is debounced.
     pub fn report_phys_addr(&mut self, address: PhysAddr) {
         let needs_hotplug = self.config.capabilities.has(Capabilities::NEEDS_HPD);
-        // Hardware that stops without hotplug cannot go on with a claim.
-        let can_ride_out = self.phys_addr.is_valid() && (self.is_configured() || !needs_hotplug);
+        // Hardware that stops without hotplug cannot go on with a claim, or with announcing it.
+        let is_established = self.is_configured() && !self.is_announcing();
+        let can_ride_out = self.phys_addr.is_valid() && (is_established || !needs_hotplug);
         if address.is_valid() || !can_ride_out || self.hotplug.debounce == Debounce::default() {
             return self.set_phys_addr(address);
         }
@@ -65,6 +66,7 @@ impl<H: Host> Adapter<H> {
         }
         if self.hotplug.lost_at.take().is_some() {
             self.hardware.reconsider();
+            self.host.wake_adapter();
         }
         if address == self.phys_addr {
             return;
@@ -83,9 +85,11 @@ impl<H: Host> Adapter<H> {
         }
     }
 
+    /// Whether the hardware can run, which for some takes hotplug.
     #[inline]
-    pub(super) fn has_hotplug(&self) -> bool {
-        self.phys_addr.is_valid() && self.hotplug.lost_at.is_none()
+    pub(super) fn has_power(&self) -> bool {
+        !self.config.capabilities.has(Capabilities::NEEDS_HPD)
+            || self.phys_addr.is_valid() && self.hotplug.lost_at.is_none()
     }
 
     /// Lets go of an address that is only being held.

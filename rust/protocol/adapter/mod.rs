@@ -66,7 +66,7 @@ pub enum Note<'a> {
     TimedOut(&'a Frame),
     /// The driver gave a result for a frame that had already ended.
     LateResult,
-    /// The core's own queue had no room for this answer.
+    /// The core's own queue had no room for this answer, or the hardware no power to send it.
     AnswerDropped(&'a Frame),
     /// Polls of this address were neither acknowledged nor refused, so it was passed over.
     PollUndecided(LogAddr),

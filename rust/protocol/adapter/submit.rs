@@ -153,7 +153,7 @@ impl<H: Host> Adapter<H> {
     fn check_reachable(&self, message: &Message) -> Result<(), Refusal> {
         let unconfigured = matches!(self.phase, Phase::Unconfigured);
         if self.config.capabilities.has(Capabilities::NEEDS_HPD)
-            && (unconfigured || !self.has_hotplug())
+            && (unconfigured || !self.has_power())
         {
             Err(Refusal::NoHotplug)
         } else if unconfigured && names_a_reply(message) {

@@ -15,10 +15,11 @@ pub const MAX_AWAITED_REPLIES: usize = 64;
 /// Transmits in every stage. What the other limits leave over holds the results that blocked
 /// callers have yet to collect.
 pub const TRANSFER_SLOTS: usize = 100;
-/// Programs leave the core enough slots for its queue and for the frame that the driver holds.
+/// The core's share of the slots is its queue and the frame that the driver holds.
 const CORE_SLOTS: usize = CORE_QUEUE_LEN + 1;
+const PROGRAM_SLOTS: usize = TRANSFER_SLOTS - CORE_SLOTS;
 
-const _: () = assert!(TRANSFER_SLOTS >= CORE_SLOTS + TRANSMIT_QUEUE_LEN + 1 + MAX_AWAITED_REPLIES);
+const _: () = assert!(PROGRAM_SLOTS > TRANSMIT_QUEUE_LEN + MAX_AWAITED_REPLIES);
 
 /// The place of a [`Transfer`].
 pub(super) type Slot = u8;
@@ -35,6 +36,7 @@ pub(super) enum Owner {
     /// A handle that has been closed, or a caller that has been killed.
     Nobody,
     Answer,
+    Announcement,
     Claim,
 }
 
@@ -67,7 +69,10 @@ pub struct Transfer {
 impl Transfer {
     #[inline]
     pub(super) fn is_core(&self) -> bool {
-        matches!(self.owner, Owner::Answer | Owner::Claim)
+        matches!(
+            self.owner,
+            Owner::Answer | Owner::Announcement | Owner::Claim
+        )
     }
 }
 
@@ -75,7 +80,8 @@ pub(super) struct Transfers<B> {
     slots: B,
     /// Slots that have been used and are free again.
     free: Ring<[Slot; TRANSFER_SLOTS]>,
-    used: usize,
+    used_by_core: usize,
+    used_by_programs: usize,
     // Each of these two has one more place, for the frame that comes back from the driver.
     pub(super) programs: Ring<[Slot; TRANSMIT_QUEUE_LEN + 1]>,
     pub(super) core: Ring<[Slot; CORE_QUEUE_LEN + 1]>,
@@ -92,7 +98,8 @@ impl<B: Buffer<Item = Transfer>> Transfers<B> {
         Self {
             slots,
             free: Ring::new([0; TRANSFER_SLOTS]),
-            used: 0,
+            used_by_core: 0,
+            used_by_programs: 0,
             programs: Ring::new([0; TRANSMIT_QUEUE_LEN + 1]),
             core: Ring::new([0; CORE_QUEUE_LEN + 1]),
             awaiting: Ring::new([0; MAX_AWAITED_REPLIES]),
@@ -127,15 +134,11 @@ impl<B: Buffer<Item = Transfer>> Transfers<B> {
             wants_reply: message.timeout_ms != 0,
             failed_attempts: 0,
         };
-        let (queued, queue_limit, slot_limit) = match owner {
-            Owner::Answer => (self.core.len(), CORE_QUEUE_LEN, TRANSFER_SLOTS - 1),
+        let (queued, queue_limit) = match owner {
+            Owner::Answer | Owner::Announcement => (self.core.len(), CORE_QUEUE_LEN),
             // A claim has one poll at a time, and must always be able to go on.
-            Owner::Claim => (self.core.len(), CORE_QUEUE_LEN + 1, TRANSFER_SLOTS),
-            _ => (
-                self.programs.len(),
-                TRANSMIT_QUEUE_LEN,
-                TRANSFER_SLOTS - CORE_SLOTS,
-            ),
+            Owner::Claim => (self.core.len(), CORE_QUEUE_LEN + 1),
+            _ => (self.programs.len(), TRANSMIT_QUEUE_LEN),
         };
         if queued >= queue_limit {
             return Err(Refusal::QueueFull);
@@ -143,16 +146,21 @@ impl<B: Buffer<Item = Transfer>> Transfers<B> {
         if transfer.wants_reply && self.replies_wanted >= MAX_AWAITED_REPLIES {
             return Err(Refusal::TooManyWaits);
         }
-        if self.used >= slot_limit {
+        let used = self.used_by_core + self.used_by_programs;
+        let (share, limit) = match transfer.is_core() {
+            true => (&mut self.used_by_core, CORE_SLOTS),
+            false => (&mut self.used_by_programs, PROGRAM_SLOTS),
+        };
+        if *share >= limit {
             return Err(Refusal::TooManyResults);
         }
+        *share += 1;
 
         message.sequence = self.next_sequence();
         transfer.message.sequence = message.sequence;
         // With none to reuse, the slots in use are exactly those below `used`.
-        let slot = self.free.pop_front().unwrap_or(self.used as Slot);
+        let slot = self.free.pop_front().unwrap_or(used as Slot);
         self.slots.set(slot.into(), transfer);
-        self.used += 1;
         self.replies_wanted += usize::from(transfer.wants_reply);
         if transfer.is_core() {
             self.core.push_back(slot);
@@ -183,7 +191,10 @@ impl<B: Buffer<Item = Transfer>> Transfers<B> {
     pub(super) fn release(&mut self, slot: Slot) -> Message {
         self.forgo_reply(slot);
         self[slot].stage = Stage::Free;
-        self.used -= 1;
+        match self[slot].is_core() {
+            true => self.used_by_core -= 1,
+            false => self.used_by_programs -= 1,
+        }
         self.free.push_back(slot);
         self[slot].message
     }
@@ -325,7 +336,7 @@ impl<H: Host> Adapter<H> {
             Owner::Handle(id) => _ = self.deliver_to(id, &message),
             Owner::Driver if blocking => self.host.wake_adapter(),
             Owner::Claim => self.poll_ended(&message),
-            Owner::Driver | Owner::Nobody | Owner::Answer => {}
+            Owner::Driver | Owner::Nobody | Owner::Answer | Owner::Announcement => {}
         }
     }
 }
