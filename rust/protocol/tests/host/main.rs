@@ -3,5 +3,17 @@
 //! The protocol's tests. They are one binary, because each further one is linked on its own.
 
 mod checks;
-mod edid;
+mod fixture;
 mod seeded;
+
+mod claim;
+mod edid;
+mod frame;
+mod handles;
+mod hotplug;
+mod identity;
+mod opcode;
+mod ring;
+mod scenarios;
+mod text;
+mod transmit;

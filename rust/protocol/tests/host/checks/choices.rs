@@ -13,6 +13,10 @@ impl<'a> Choices<'a> {
         Self(Unstructured::new(input))
     }
 
+    pub fn are_used_up(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn any<T: Arbitrary<'a>>(&mut self) -> T {
         self.0.arbitrary().expect("plain values never run out")
     }

@@ -4,5 +4,7 @@
 //!
 //! The seeded tests give them random bytes, and `tools/testing/fuzz` gives them a fuzzer's.
 
+pub mod adapter;
 mod choices;
 pub mod edid;
+pub mod model;

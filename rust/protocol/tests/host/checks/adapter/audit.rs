@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The invariants that hold after every input.
+
+use super::{Effects, Scenario};
+use cec_protocol::*;
+
+/// Whether a message is a frame that came in, as monitors and followers get it.
+pub fn is_received(message: &Message) -> bool {
+    message.rx == RxStatus::OK && message.tx.status == TxStatus::NONE
+}
+
+impl Scenario<'_> {
+    pub(super) fn is_present(&self) -> bool {
+        self.rig.adapter.check_present().is_ok()
+    }
+
+    /// Checks and returns what the adapter has done since the last audit.
+    pub(super) fn audit(&mut self) -> Effects {
+        let effects = std::mem::take(&mut self.rig.adapter.host.effects);
+        self.audit_deliveries(&effects);
+        self.audit_state(&effects);
+        effects
+            .notes
+            .iter()
+            .for_each(|note| self.reached.count(note));
+        self.reached.count_if(!effects.keys.is_empty(), "key");
+        if !effects.sent.is_empty() || !effects.notes.is_empty() {
+            self.audit_queues();
+        }
+        effects
+    }
+
+    fn audit_deliveries(&mut self, effects: &Effects) {
+        self.witness.catch_up(&mut self.rig, effects);
+        self.ledger.observe(effects, &self.witness.fresh);
+        for program in &mut self.programs {
+            program.catch_up(&mut self.rig, effects);
+            let mut copies = self
+                .witness
+                .fresh
+                .iter()
+                .filter(|_| program.monitors_frames())
+                .peekable();
+            for message in &program.fresh {
+                if copies.next_if_eq(&message).is_none() && !is_received(message) {
+                    self.ledger.delivered(program.id, message, self.reached);
+                }
+            }
+            assert_eq!(copies.next(), None, "{:?} missed a frame", program.id);
+        }
+    }
+
+    fn audit_state(&mut self, effects: &Effects) {
+        let state = self.rig.adapter.state();
+        assert_eq!(state.phys_addr, self.hotplug.address());
+        if state.claiming || state.configured {
+            assert!(state.phys_addr.is_valid() && state.identity.role_count > 0);
+            assert!(!state.identity.flags.has(IdentityFlags::CONFIG_FAILED));
+        }
+        assert!(state.claiming || state.configured != state.addresses.is_empty());
+        let mut of_roles: Vec<_> = state.role_addresses.into_iter().flatten().collect();
+        of_roles.sort();
+        assert!(state.addresses.iter().eq(of_roles), "{state:?}");
+
+        let readiness = self.rig.adapter.readiness(self.witness.id);
+        self.rig.adapter.host.effects.visited.clear();
+        let has_room = readiness.is_ok_and(|readiness| readiness.transmit);
+        let claim_ended = self.was_claiming && !state.claiming;
+        assert!(
+            effects.adapter_woken || !claim_ended,
+            "the claim ended unnoticed"
+        );
+        assert!(
+            effects.adapter_woken || self.had_room || !has_room,
+            "room came unnoticed"
+        );
+        (self.was_claiming, self.had_room) = (state.claiming, has_room);
+
+        let failed = state.identity.flags.has(IdentityFlags::CONFIG_FAILED);
+        self.reached.count_if(claim_ended && failed, "claim failed");
+        self.reached.count_if(
+            claim_ended && state.addresses.iter().count() > 2,
+            "three addresses claimed",
+        );
+        self.reached.count_if(
+            claim_ended && state.addresses.contains(LogAddr::UNREGISTERED),
+            "unregistered fallback",
+        );
+    }
+
+    /// Checks the adapter's queues as `status` shows them. Returns how many wait for replies.
+    pub(super) fn audit_queues(&mut self) -> usize {
+        let status = self.rig.adapter.to_string();
+        let count = |label| {
+            status
+                .lines()
+                .filter(|line| line.starts_with(label))
+                .count()
+        };
+        let (flying, queued, waiting) = (
+            count("transmitting"),
+            count("queued"),
+            count("message waiting"),
+        );
+        let of_core = (flying + queued).checked_sub(self.ledger.unsent.len());
+        assert!(
+            of_core.is_some_and(|count| count <= CORE_QUEUE_LEN + 1),
+            "{status}"
+        );
+        assert!(waiting <= MAX_AWAITED_REPLIES, "{status}");
+        // Otherwise a frame could start after its sender was told that it had failed.
+        if let Some(held) = self.rig.driver.held {
+            assert!(
+                status.contains(&format!("transmitting message: {} (", held.frame)),
+                "{status}"
+            );
+        }
+        if flying + waiting == 0 && self.hotplug.lost_at.is_none() {
+            assert_eq!(self.rig.adapter.next_deadline(), None, "{status}");
+        }
+        waiting
+    }
+
+    /// Audits an input that only delivers, which must cost the other handles nothing.
+    pub(super) fn audit_delivery(&mut self) {
+        let effects = self.audit();
+        for program in self
+            .programs
+            .iter()
+            .filter(|program| program.fresh.is_empty())
+        {
+            if effects.states.is_empty() {
+                assert!(
+                    !effects.visited.contains(&program.id),
+                    "{:?} was visited",
+                    program.id
+                );
+                let is_blocked = self
+                    .ledger
+                    .blocked
+                    .iter()
+                    .any(|blocked| blocked.handle == Some(program.id));
+                assert!(
+                    is_blocked || !effects.woken.contains(&program.id),
+                    "{:?} was woken",
+                    program.id
+                );
+            }
+        }
+    }
+
+    /// Audits a refused request, which must have changed nothing.
+    pub(super) fn refused(&mut self, refusal: Refusal) {
+        self.reached.count(refusal.reason());
+        let effects = Effects {
+            visited: Vec::new(),
+            ..self.audit()
+        };
+        assert_eq!(effects, Effects::default(), "{refusal:?}");
+    }
+}

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Any interleaving of an adapter's inputs, with the invariants checked after each.
+
+mod audit;
+mod ending;
+mod generate;
+mod hotplug;
+mod ledger;
+mod program;
+mod reception;
+mod requests;
+mod steps;
+
+pub use generate::identity_of;
+
+use super::{
+    choices::Choices,
+    model::{Call, Effects, Log, Rig},
+};
+use cec_protocol::*;
+use std::collections::BTreeMap;
+
+/// How often each outcome came about.
+#[derive(Debug, Default)]
+pub struct Reached(pub BTreeMap<&'static str, u32>);
+
+impl Reached {
+    fn count_if(&mut self, happened: bool, outcome: &'static str) {
+        if happened {
+            *self.0.entry(outcome).or_default() += 1;
+        }
+    }
+
+    fn count(&mut self, outcome: &'static str) {
+        self.count_if(true, outcome);
+    }
+}
+
+struct Scenario<'a> {
+    choices: Choices<'a>,
+    reached: &'a mut Reached,
+    rig: Rig,
+    /// A monitor that is always there. It tells a program's results from its monitor's copies.
+    witness: program::Program,
+    programs: Vec<program::Program>,
+    ledger: ledger::Ledger,
+    hotplug: hotplug::Expected,
+    /// A message that the driver is looking at.
+    admitted: Option<Admitted>,
+    /// The hotplug and 5 V lines that have been reported, which a new handle is told about.
+    known_lines: Vec<Line>,
+    has_connector: bool,
+    // As of the last audit.
+    was_claiming: bool,
+    had_room: bool,
+}
+
+/// Timestamps of edges last 73 years, and a reply's timeout can skip 49 days.
+const END_OF_TIME: Nanos = 50 * 365 * timing::millis(86_400_000);
+
+pub fn check(input: &[u8], reached: &mut Reached) {
+    let mut choices = Choices::new(input);
+    let mut rig = Rig::new(generate::config(&mut choices));
+    // Chosen first, because nothing is left to choose with in the end.
+    let ending = choices.one_of(&ending::Ending::ALL);
+    let mut scenario = Scenario {
+        choices,
+        reached,
+        witness: program::Program::witness(&mut rig),
+        rig,
+        programs: Vec::new(),
+        ledger: Default::default(),
+        hotplug: Default::default(),
+        admitted: None,
+        known_lines: Vec::new(),
+        has_connector: false,
+        was_claiming: false,
+        had_room: false,
+    };
+    scenario.open();
+    scenario.audit();
+    while !scenario.choices.are_used_up() && scenario.rig.now() < END_OF_TIME {
+        scenario.step();
+        scenario.audit();
+    }
+    scenario.end(ending);
+}

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+
+use crate::fixture::*;
+use std::{iter::from_fn, mem::take};
+
+#[test]
+fn a_delivery_visits_one_of_a_thousand_handles() {
+    let mut rig = player(Capabilities::NONE);
+    let ids: Vec<_> = (0..1000)
+        .map(|n| rig.open_as(if n == 500 { 0x11 } else { 1 }))
+        .collect();
+    take(&mut rig.adapter.host.effects);
+    rig.hear("04:8f");
+    let effects = &rig.adapter.host.effects;
+    assert_eq!(effects.visited, [ids[500]]);
+    assert_eq!(effects.woken, [ids[500]]);
+}
+
+#[test]
+fn a_new_pin_monitor_is_not_told_a_level_from_before_reports_stopped() {
+    let mut rig = adapter(Capabilities::MONITOR_PIN);
+    let initial_level = |rig: &mut Rig| {
+        let id = rig.open_as(0xd0);
+        let last = from_fn(|| rig.handle(id).take_event()).last().unwrap();
+        rig.close(id);
+        last.kind
+    };
+    let first = rig.open_as(0xd0);
+    rig.run_commands();
+    rig.adapter.line_changed(Line::Cec, false, rig.now(), false);
+    assert_eq!(initial_level(&mut rig), EventKind::Level(Line::Cec, false));
+    rig.close(first);
+    rig.run_commands();
+    assert_eq!(initial_level(&mut rig), EventKind::Level(Line::Cec, true));
+}
+
+#[test]
+fn an_event_that_cannot_be_put_back_is_reported_as_dropped() {
+    let mut rig = player(Capabilities::NONE);
+    let id = rig.open_as(1);
+    let taken = rig.handle(id).take_event().unwrap();
+    (0..3).for_each(|_| rig.adapter.connector_changed(true));
+    rig.handle(id).restore_event(taken);
+    let oldest = rig.handle(id).take_event().unwrap();
+    assert_eq!(oldest.flags, EventFlags::DROPPED_EVENTS);
+}
+
+#[test]
+fn the_modes_that_exist() {
+    let valid = |capabilities| -> Vec<u32> {
+        (0..0x200)
+            .filter(|bits| Mode::new(*bits, capabilities).is_ok())
+            .collect()
+    };
+    assert_eq!(valid(Capabilities::NONE), [0, 1, 2, 0xe0]);
+    assert_eq!(
+        valid(Capabilities::from_bits(u32::MAX)),
+        [0, 1, 2, 0x11, 0x12, 0x21, 0x22, 0x31, 0x32, 0xd0, 0xe0, 0xf0]
+    );
+}
+
+#[test]
+fn which_frames_are_keys() {
+    let mut rig = player(Capabilities::NONE);
+    rig.hear("04:44:01");
+    let flags = IdentityFlags::ALLOW_RC_PASSTHRU;
+    for identity in [
+        Identity::default(),
+        Identity {
+            flags,
+            ..identity_of(&[PLAYER])
+        },
+    ] {
+        rig.adapter.set_identity(&identity).unwrap();
+    }
+    rig.drain();
+    for ignored in [
+        "04:44",
+        "0f:44:01",
+        "f4:44:01",
+        "08:44:01",
+        "04:44:67:01",
+        "04:44:56",
+    ] {
+        rig.hear(ignored);
+    }
+    for key in ["04:44:40", "04:44:60", "04:44:60:24", "04:45"] {
+        rig.hear(key);
+    }
+    let keys = [
+        Key::Pressed(0x40),
+        Key::Pressed(0x60),
+        Key::Pressed(0x6024),
+        Key::Released,
+    ];
+    assert_eq!(rig.adapter.host.effects.keys, keys);
+}

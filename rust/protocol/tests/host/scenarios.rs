@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+
+use crate::{
+    checks::adapter::{check, Reached},
+    seeded::for_each_input,
+};
+use cec_protocol::Refusal::{self, *};
+
+/// The invariants say little about what the runs never get to.
+const OUTCOMES: &str = "\
+    sent, not acknowledged, sending aborted, sending timed out, withdrawn, late result, watchdog, \
+    answered, answered by Feature Abort, reply timed out, reply aborted, cancellation reported, \
+    collected, taken back, too late to take back, abandoned unsent, closed with results owed, \
+    frame refused, enabling failed, setting addresses failed, result during a call, \
+    claim failed, poll undecided, three addresses claimed, unregistered fallback, \
+    hotplug during a claim, hotplug during a call, loss ridden out, held address let go, \
+    announced after the last change, suspended during a frame, removed with callers blocked, \
+    followed, overheard, frame ignored, dispatched later, key, answer dropped, \
+    messages lost, message restored, no room to restore a message, state events dropped, \
+    edges of the wire dropped, other edges dropped, filled to every limit";
+const REFUSALS: [Refusal; 12] = [
+    Removed,
+    StillClaiming,
+    Unconfigured,
+    NoHotplug,
+    Disabled,
+    InitiatorTaken,
+    FollowerTaken,
+    QueueFull,
+    TooManyWaits,
+    TooManyResults,
+    ClaimRunning,
+    AlreadyConfigured,
+];
+
+#[test]
+fn every_interleaving_keeps_the_invariants() {
+    let mut reached = Reached::default();
+    if for_each_input(1000, 2000, |input| check(input, &mut reached)) {
+        let rare: Vec<_> = (OUTCOMES.split(", ").chain(REFUSALS.map(Refusal::reason)))
+            .filter(|outcome| reached.0.get(outcome).is_none_or(|count| *count < 10))
+            .collect();
+        assert!(rare.is_empty(), "too rare: {rare:?} in {reached:#?}");
+    }
+}
