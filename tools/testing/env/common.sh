@@ -49,3 +49,9 @@ with_progress() {
 	trap - INT TERM
 	wait "$pid" || { tail -n 30 "$log" >&2 && die "$1 failed; the whole log is $log"; }
 }
+
+# Starts the calling script again in the toolchain root, unless it is there already.
+enter_toolchain() {
+	[[ -n ${CEC_IN_TOOLCHAIN:-} ]] ||
+		exec "$TESTING/env/enter" "./$(realpath --relative-to="$REPO" "$0")" "$@"
+}

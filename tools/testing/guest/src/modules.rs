@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Loading and unloading modules. Each test starts with none.
+
+use crate::{check, read, require_vm, tools, write, Result};
+use std::ffi::CString;
+
+/// Loads a module, with any parameters after its name. Ours take the place of the kernel's.
+#[track_caller]
+pub fn load(module: &str) {
+    tools::run(&format!("modprobe {module}"));
+}
+
+/// Loads one of the kernel's own modules, on top of the kernel's own `cec`.
+#[track_caller]
+pub fn load_stock(module: &str) {
+    tools::run(&format!("modprobe -d /stock {module}"));
+}
+
+/// Unloads one module. `EAGAIN` says that it is in use.
+pub fn unload(name: &str) -> Result {
+    require_vm();
+    let name = CString::new(name).unwrap();
+    // SAFETY: `name` ends with a NUL.
+    check(unsafe { libc::syscall(libc::SYS_delete_module, name.as_ptr(), libc::O_NONBLOCK) })
+        .map(drop)
+}
+
+/// The modules that are loaded, the latest first.
+pub fn loaded() -> Vec<String> {
+    let name = |line: &str| line.split(' ').next().map(str::to_owned);
+    read("/proc/modules").lines().filter_map(name).collect()
+}
+
+/// Unloads every module that it can, and returns the others.
+pub fn unload_all() -> Vec<String> {
+    loop {
+        let before = loaded();
+        if before.iter().filter(|name| unload(name).is_ok()).count() == 0 {
+            return before;
+        }
+    }
+}
+
+/// The path of a module's parameter.
+pub fn parameter(module: &str, name: &str) -> String {
+    format!("/sys/module/{module}/parameters/{name}")
+}
+
+/// Changes a parameter of a loaded module.
+#[track_caller]
+pub fn set(module: &str, name: &str, value: &str) {
+    write(parameter(module, name), value).unwrap();
+}
