@@ -20,6 +20,7 @@ mod identity;
 mod message;
 mod mode;
 pub mod opcode;
+pub mod pin;
 mod refusal;
 mod ring;
 pub mod text;

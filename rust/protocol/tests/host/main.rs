@@ -4,6 +4,8 @@
 
 mod checks;
 mod fixture;
+mod edid;
+mod pin;
 mod seeded;
 
 mod claim;

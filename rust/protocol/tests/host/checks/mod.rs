@@ -8,3 +8,7 @@ pub mod adapter;
 mod choices;
 pub mod edid;
 pub mod model;
+pub mod injection;
+pub mod line;
+pub mod waveform;
+pub mod wire;

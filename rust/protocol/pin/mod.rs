@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! CEC on one open-drain pin: edges and timer expiries in, frames and results out.
+//!
+//! The [`Engine`] reaches its pin through a [`Port`], and asks for one timer with
+//! [`Engine::deadline`]. All of its times are on a clock that is never slewed; [`Pacer`] converts
+//! them for a timer on a clock that is.
+
+mod counters;
+mod engine;
+mod filter;
+mod follower;
+mod initiator;
+pub mod inject;
+mod limits;
+mod pacer;
+mod receiver;
+mod script;
+mod transmitter;
+
+pub use counters::Counters;
+pub use engine::{Engine, Sensing};
+pub use pacer::Pacer;
+
+use crate::{Frame, Nanos, Outcome};
+
+/// What the engine has to tell. Each is about the moment at which it is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Report {
+    /// The wire went high (`true`) or low. Only while the pin is monitored.
+    Level(bool),
+    /// A frame has ended.
+    Received(Frame),
+    /// The attempt to send the frame given to [`Engine::transmit`] has ended.
+    Transmitted(Outcome),
+}
+
+/// The pin and its surroundings.
+pub trait Port {
+    /// The time on a clock that runs at a constant rate.
+    fn now(&mut self) -> Nanos;
+    /// Samples the wire.
+    fn is_high(&mut self) -> bool;
+    /// Pulls the wire low (`true`), or lets go of it.
+    fn pull(&mut self, low: bool);
+    /// Says whether edges are of interest. Ignoring this costs interrupts and nothing else.
+    fn listen(&mut self, on: bool);
+    /// Waits on the spot, for at most 100 µs. Only injected glitches do.
+    fn spin(&mut self, micros: u32);
+    /// Takes a report.
+    fn report(&mut self, report: Report);
+}

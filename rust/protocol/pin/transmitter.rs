@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Putting a script's pulses on the wire, on time or not at all.
+//!
+//! CEC has no checksum, so a bit that a late timer has pushed out of its tolerance could be read
+//! as another. It is stretched into a low drive instead, which no follower accepts.
+
+use super::{
+    inject::{Injections, Rows, Span, Switch},
+    limits::*,
+    script::{Pulse, Purpose, Script},
+    Port,
+};
+use crate::{Nanos, Outcome};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Pulling,
+    /// Released, with a look at the wire to come.
+    Sampling,
+    /// Released until the end of the period.
+    Resting,
+    /// Another device holds the wire where a 1 was sent. How long it does tells why.
+    Overridden,
+}
+
+pub(super) struct Transmitter {
+    script: Script,
+    pulse: Pulse,
+    phase: Phase,
+    /// The pulse began no earlier than this. The processor can be taken away at any instruction,
+    /// so the clock is read on both sides of the pin.
+    not_before: Nanos,
+    /// The pulse began no later than this.
+    began: Nanos,
+    /// When the next pulse is due.
+    ends: Nanos,
+}
+
+impl Transmitter {
+    /// Begins `pulse`, after which `script` follows.
+    pub(super) fn start(
+        script: Script,
+        pulse: Pulse,
+        port: &mut impl Port,
+        faults: &Injections<impl Rows>,
+    ) -> Self {
+        let mut this = Self {
+            script,
+            pulse,
+            phase: Phase::Pulling,
+            not_before: 0,
+            began: 0,
+            ends: 0,
+        };
+        this.begin(pulse, port.now(), port, faults);
+        this
+    }
+
+    /// Whether [`Self::edge`] has to be called.
+    pub(super) fn needs_edges(&self) -> bool {
+        self.script.is_contested()
+    }
+
+    /// When to call [`Self::expire`].
+    pub(super) fn deadline(&self) -> Nanos {
+        match self.phase {
+            Phase::Pulling => self.began + self.pulse.low,
+            Phase::Sampling => self.began + SAMPLE,
+            Phase::Resting | Phase::Overridden => self.ends,
+        }
+    }
+
+    /// Pulls the wire for a pulse that was due at `due`.
+    fn begin(
+        &mut self,
+        pulse: Pulse,
+        due: Nanos,
+        port: &mut impl Port,
+        faults: &Injections<impl Rows>,
+    ) {
+        self.not_before = port.now();
+        port.pull(true);
+        self.began = port.now();
+        (self.pulse, self.phase) = (pulse, Phase::Pulling);
+        // Counting from when it was due keeps latency from adding up over the frame.
+        self.ends = due.max(self.began.saturating_sub(CATCH_UP)) + pulse.period;
+        glitch(true, port, faults);
+    }
+
+    /// The deadline has come. Returns the outcome if that ends the attempt.
+    pub(super) fn expire(
+        &mut self,
+        port: &mut impl Port,
+        faults: &mut Injections<impl Rows>,
+    ) -> Option<Outcome> {
+        match self.phase {
+            Phase::Pulling => return self.release(port, faults),
+            Phase::Sampling => self.sample(port, faults),
+            Phase::Overridden => return Some(Outcome::LowDrive),
+            Phase::Resting => {
+                // A low drive outlasts a period, so this one look at each bit finds it.
+                if !port.is_high() {
+                    return Some(Outcome::LowDrive);
+                }
+                if let Some(outcome) = self.script.outcome() {
+                    return Some(outcome);
+                }
+                self.next_bit(self.ends, port, faults);
+            }
+        }
+        None
+    }
+
+    /// The wire has changed to `high`. Returns the outcome if that ends the attempt.
+    pub(super) fn edge(
+        &mut self,
+        high: bool,
+        now: Nanos,
+        port: &mut impl Port,
+        faults: &mut Injections<impl Rows>,
+    ) -> Option<Outcome> {
+        if self.phase == Phase::Overridden && high {
+            return Some(Outcome::ArbitrationLost);
+        }
+        // Keep in step with a rival whose clock is ahead, so that the addresses decide.
+        let earliest =
+            (self.began + self.pulse.period).saturating_sub(self.pulse.period_tolerance());
+        let is_rival = self.phase == Phase::Resting && !high && now >= earliest;
+        if is_rival && self.script.is_contested() && self.script.outcome().is_none() {
+            self.next_bit(now, port, faults);
+        }
+        None
+    }
+
+    fn next_bit(&mut self, due: Nanos, port: &mut impl Port, faults: &mut Injections<impl Rows>) {
+        let latest = self.latest(self.pulse.period + self.pulse.period_tolerance());
+        let pulse = self.script.next_pulse(faults);
+        self.begin(pulse, due, port, faults);
+        if self.began > latest {
+            self.spoil(port);
+        }
+    }
+
+    fn release(&mut self, port: &mut impl Port, faults: &Injections<impl Rows>) -> Option<Outcome> {
+        let latest = self.latest(self.pulse.low + TOLERANCE);
+        if port.now() <= latest {
+            port.pull(false);
+        }
+        if port.now() > latest {
+            self.spoil(port);
+            return None;
+        }
+        glitch(false, port, faults);
+        self.phase = match self.pulse.purpose {
+            Purpose::Final(outcome) => return Some(outcome),
+            Purpose::Acknowledge => Phase::Sampling,
+            Purpose::One if self.script.is_contested() => Phase::Sampling,
+            _ => Phase::Resting,
+        };
+        None
+    }
+
+    fn sample(&mut self, port: &mut impl Port, faults: &Injections<impl Rows>) {
+        let high = port.is_high();
+        self.phase = Phase::Resting;
+        if high && port.now() > self.latest(LAST_SAMPLE) {
+            self.spoil(port);
+        } else if self.pulse.purpose == Purpose::Acknowledge {
+            self.script.answered(high, faults);
+        } else if !high {
+            self.phase = Phase::Overridden;
+        }
+    }
+
+    /// The last moment at which the pulse is sure to be no older than `limit`.
+    fn latest(&self, limit: Nanos) -> Nanos {
+        match self.pulse.purpose {
+            Purpose::Custom | Purpose::Final(_) => Nanos::MAX,
+            _ => self.not_before + limit,
+        }
+    }
+
+    fn spoil(&mut self, port: &mut impl Port) {
+        port.pull(true);
+        self.began = port.now();
+        self.pulse = Pulse::last(LOW_DRIVE, Outcome::Error);
+        self.phase = Phase::Pulling;
+    }
+}
+
+/// Makes the wire bounce after an edge, if that has been asked for.
+fn glitch(fell: bool, port: &mut impl Port, faults: &Injections<impl Rows>) {
+    let (low, high) = (faults.span(Span::GlitchLow), faults.span(Span::GlitchHigh));
+    let (switch, before, during) = match fell {
+        true => (Switch::TxGlitchFallingEdge, low, high),
+        false => (Switch::TxGlitchRisingEdge, high, low),
+    };
+    if faults.is_on(switch) && low != 0 && high != 0 {
+        port.spin(before);
+        port.pull(!fell);
+        port.spin(during);
+        port.pull(fell);
+    }
+}
