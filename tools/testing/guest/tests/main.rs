@@ -2,4 +2,31 @@
 
 //! The guest tests, one topic a file. `run-tests` gives each a fresh process and no modules.
 
+mod abi;
+mod bad_input;
+mod claim;
+mod common;
+mod compliance;
+mod core_messages;
+mod events;
 mod harness;
+mod hotplug;
+mod identity;
+mod leaks;
+mod modes;
+mod monitor;
+mod opcodes;
+mod poll;
+mod presence;
+mod privilege;
+mod queue;
+mod receive;
+mod remote_control;
+mod removal;
+mod replies;
+mod reply_waits;
+mod retries;
+mod signals;
+mod simulator;
+mod timing;
+mod transmit;
