@@ -14,6 +14,7 @@ BUILT=$CACHE/checkout-$CEC_CHECKOUT/${KERNEL##*/}
 KERNEL_IMAGE=$KERNEL/arch/x86/boot/bzImage
 KERNEL_MODULES=$KERNEL/installed/lib/modules
 KBUILD_OPTIONS=()
+[[ $FLAVOUR != kasan ]] || KBUILD_OPTIONS=(LLVM=-19)
 # The first is the guest's own; programs for the others get their architecture as a suffix.
 RUST_TARGETS=(x86_64-unknown-linux-gnu i686-unknown-linux-gnu)
 QEMU=(qemu-system-x86_64 -cpu 'qemu64,+smap,+smep')
