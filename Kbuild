@@ -34,6 +34,11 @@ RUSTFLAGS_rust/protocol/lib.o += --cfg kbuild
 # What every driver can use.
 cec-api := cec_core cec_kernel cec_protocol
 
+# With this, the build directory is a kit for drivers outside the project.
+always-$(CONFIG_CEC_RUST) += kit.mk
+$(obj)/kit.mk: $(src)/rust/kit.mk FORCE
+	$(call if_changed,copy)
+
 obj-$(CONFIG_CEC_RUST_SIM) += cec_sim.o
 cec_sim-y := drivers/cec/sim/cec_sim.o drivers/cec/sim/exports.o
 $(eval $(call cec-crate,drivers/cec/sim/cec_sim.o,cec_sim,$(cec-api)))
