@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Targets that bring their own toolchain and kernel. See Documentation/testing.md.
 
-.PHONY: demo shell test lint test-host test-guest
+.PHONY: demo shell test lint test-host test-guest fuzz
 
 demo: ## boot a VM and show a TV and a player talking
 	@tools/testing/vm/run demo
@@ -20,3 +20,6 @@ test-host: ## run the tests that need no VM; T=NAME picks some
 
 test-guest: ## run the tests in the VM; T=NAME picks some
 	@tools/testing/suite/run guest -- $(T)
+
+fuzz: ## fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
+	@tools/testing/fuzz/run $(if $(FUZZ_SECONDS),--seconds $(FUZZ_SECONDS)) $(T)
