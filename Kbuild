@@ -9,7 +9,14 @@ cec-module = $(if $(call cec-missing,$(3)), \
 	$(eval CONFIG_$(1) ?= m))
 
 $(call cec-module,CEC_RUST,cec_core,RUST)
+$(call cec-module,CEC_RUST_DW_HDMI,cec_dw_hdmi_rust,RUST)
+ifeq ($(CONFIG_I2C),m)
+$(info Skipping cec_tda9950_rust: the kernel's I2C is a module, and Rust needs it built in)
+else
+$(call cec-module,CEC_RUST_TDA9950,cec_tda9950_rust,RUST I2C)
+endif
 $(call cec-module,CEC_RUST_SIM,cec_sim,RUST)
+$(call cec-module,CEC_RUST_GPIO,cec_gpio_rust,RUST GPIOLIB)
 ifeq ($(CONFIG_CEC_CORE),y)
 $(info Skipping cec: the C framework is built into the kernel, and cannot be replaced)
 else
@@ -21,7 +28,8 @@ include $(src)/rust/rules.mk
 
 obj-$(CONFIG_CEC_RUST) += cec_core.o
 cec-core-crates := rust/protocol/lib.o rust/kernel/lib.o drivers/cec/core/cec_core.o
-cec_core-y := $(cec-core-crates) drivers/cec/core/exports.o
+cec_core-y := $(cec-core-crates) drivers/cec/core/exports.o rust/kernel/tracepoints.o
+CFLAGS_rust/kernel/tracepoints.o := -I$(src)/rust/kernel
 $(eval $(call cec-crate,rust/protocol/lib.o,cec_protocol))
 $(eval $(call cec-crate,rust/kernel/lib.o,cec_kernel))
 $(eval $(call cec-crate,drivers/cec/core/cec_core.o,cec_core,cec_protocol cec_kernel))
@@ -39,10 +47,22 @@ always-$(CONFIG_CEC_RUST) += kit.mk
 $(obj)/kit.mk: $(src)/rust/kit.mk FORCE
 	$(call if_changed,copy)
 
+obj-$(CONFIG_CEC_RUST_DW_HDMI) += cec_dw_hdmi_rust.o
+cec_dw_hdmi_rust-y := drivers/cec/dw_hdmi/cec_dw_hdmi_rust.o
+$(eval $(call cec-crate,$(cec_dw_hdmi_rust-y),cec_dw_hdmi_rust,$(cec-api)))
+
+obj-$(CONFIG_CEC_RUST_TDA9950) += cec_tda9950_rust.o
+cec_tda9950_rust-y := drivers/cec/tda9950/cec_tda9950_rust.o
+$(eval $(call cec-crate,$(cec_tda9950_rust-y),cec_tda9950_rust,$(cec-api)))
+
 obj-$(CONFIG_CEC_RUST_SIM) += cec_sim.o
 cec_sim-y := drivers/cec/sim/cec_sim.o drivers/cec/sim/exports.o
 $(eval $(call cec-crate,drivers/cec/sim/cec_sim.o,cec_sim,$(cec-api)))
 $(eval $(call cec-exports,drivers/cec/sim/exports.o,drivers/cec/sim/cec_sim.o))
+
+obj-$(CONFIG_CEC_RUST_GPIO) += cec_gpio_rust.o
+cec_gpio_rust-y := drivers/cec/gpio/cec_gpio_rust.o
+$(eval $(call cec-crate,drivers/cec/gpio/cec_gpio_rust.o,cec_gpio_rust,$(cec-api)))
 
 obj-$(CONFIG_CEC_RUST_COMPAT) += cec.o
 cec-y := drivers/cec/compat/cec.o drivers/cec/compat/exports.o
@@ -51,6 +71,13 @@ $(eval $(call cec-bindings,drivers/cec/compat/cec.o))
 # A compiled driver only loads if each symbol has the version that the C framework gave it.
 $(obj)/drivers/cec/compat/exports.o: private cmd_gensymtypes_c = \
 	awk '$$3 ~ /cec\/core\/cec$$/ { print "$(pound)SYMVER", $$2, $$1 }' $(objtree)/Module.symvers
+
+ifeq ($(CEC_RUSTDOC),y)
+$(eval $(call cec-rustdoc,rust/protocol/lib.o,cec_protocol))
+$(eval $(call cec-rustdoc,rust/kernel/lib.o,cec_kernel,cec_protocol))
+$(eval $(call cec-rustdoc,drivers/cec/core/cec_core.o,cec_core,cec_kernel))
+$(eval $(call cec-rustdoc,drivers/cec/sim/cec_sim.o,cec_sim,cec_core))
+endif
 
 ifeq ($(CEC_TEST_MODULES),y)
 include $(wildcard $(src)/tools/testing/*/modules.mk)

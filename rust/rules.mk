@@ -68,3 +68,20 @@ endef
 cec-bindings = $(call cec-bindgen,$(1),$(dir $(1))bindings_generated.rs,$(dir $(1))bindings.h, \
 	--no-recursive-allowlist \
 	$(shell sed -n "s/^[^$(pound)].*/--allowlist-item '&'/p" $(src)/$(dir $(1))bindings.allow))
+
+quiet_cmd_cec_rustdoc = RUSTDOC $(cec-crate-name)
+      cmd_cec_rustdoc = OBJTREE=$(abspath $(objtree)) RUST_MODFILE=$(cec-crate-name) $(RUSTDOC) \
+	$(filter-out --remap-path-% --emit=%,$(KBUILD_RUSTFLAGS) $(cec-crate-flags)) \
+	@$(objtree)/include/generated/rustc_cfg --cfg MODULE -Zunstable-options -Zcrate-attr=no_std \
+	-Zcrate-attr='feature($(rust_allowed_features))' --sysroot=/dev/null -L $(objtree)/rust \
+	$(addprefix --extern ,kernel pin_init zerocopy zerocopy_derive) -Dwarnings \
+	--output $(cec-out)/rustdoc $< && touch $@
+
+# $(call cec-rustdoc,CRATE OBJECT,NAME,THE CRATE BEFORE IT), in order so that links between them work.
+define cec-rustdoc
+always-y += $(2).rustdoc
+$(obj)/$(2).rustdoc: private cec-crate-name := $(2)
+$(obj)/$(2).rustdoc: private cec-crate-flags := $(RUSTFLAGS_$(1))
+$(obj)/$(2).rustdoc: $(src)/$(1:.o=.rs) $(obj)/$(1) $(if $(3),$(obj)/$(3).rustdoc) FORCE
+	$$(call if_changed,cec_rustdoc)
+endef

@@ -1,5 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The headers of what bindings.allow lists. */
 
+#include <linux/gpio/consumer.h>
+#include <linux/irq.h>
+#include <linux/platform_data/tda9950.h>
 #include <linux/version.h>
 #include <media/rc-core.h>
+
+#include "trace.h"

@@ -21,8 +21,11 @@ pub use kernel::bindings::*;
 use kernel::ffi;
 
 // Only ever behind a pointer.
+pub enum gpio_desc {}
 pub enum input_dev {}
 pub enum ir_raw_event_ctrl {}
+pub enum irq_common_data {}
+pub enum msi_msg {}
 
 include!(concat!(
     env!("CEC_GENERATED"),

@@ -6,18 +6,29 @@
 //! is `#[inline]` or generic, so that `cec_core` does not come to depend on that subsystem.
 
 pub mod bindings;
+pub mod bound;
 pub mod chrdev;
 pub mod debugfs;
 pub mod device;
+pub mod dw_hdmi;
+pub mod edge_irq;
+pub mod gpio;
+#[cfg(CONFIG_I2C = "y")]
+pub mod i2c;
 pub mod module;
 pub mod node;
 pub mod of;
 pub mod parameter;
 pub mod privilege;
 pub mod rc;
+pub mod shared_irq;
 pub mod singleton;
 pub mod sleep;
+#[cfg(CONFIG_I2C = "y")]
+pub mod tda998x;
 pub mod timer;
+#[doc(hidden)]
+pub mod trace;
 pub mod uapi;
 pub mod wait;
 pub mod work;

@@ -49,7 +49,9 @@ impl RemoteControl {
             (*rc).allowed_protocols = 1 << bindings::rc_proto_RC_PROTO_CEC;
             (*rc).timeout = RELEASE_AFTER_US;
             to_result(bindings::rc_register_device(rc))
-                .inspect_err(|_| bindings::rc_free_device(rc))?;
+                .inspect_err(|_| bindings::rc_free_device(rc))
+                // That is how it reports having no memory for a device's name.
+                .map_err(|error| if error == EINVAL { ENOMEM } else { error })?;
         }
         // INVARIANT: Established just above.
         Ok(Self {

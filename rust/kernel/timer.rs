@@ -23,6 +23,13 @@ pub fn now() -> u64 {
     unsafe { bindings::ktime_get() as u64 }
 }
 
+/// The time by `CLOCK_MONOTONIC_RAW`, which no time daemon slews, in nanoseconds.
+#[inline]
+pub fn raw_now() -> u64 {
+    // SAFETY: It has no requirement outside NMI context.
+    unsafe { bindings::ktime_get_raw() as u64 }
+}
+
 /// Something that contains a [`Timer`].
 pub trait HasTimer: Send + Sync + Sized {
     /// The timer.

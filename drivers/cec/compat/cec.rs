@@ -26,12 +26,20 @@ mod callbacks;
 mod lifecycle;
 #[cfg(CONFIG_CEC_NOTIFIER)]
 mod notifier;
+#[cfg(CONFIG_CEC_PIN)]
+mod pin;
 mod shim;
 mod traffic;
 
 use cec_core::parameters::{DEBUG, DEBUG_PHYS_ADDR};
 use cec_kernel::writable_parameter;
 use kernel::prelude::*;
+#[cfg(CONFIG_CEC_PIN)]
+use pin::PinParts;
+
+/// This kernel has no C driver for a pin.
+#[cfg(not(CONFIG_CEC_PIN))]
+type PinParts = core::convert::Infallible;
 
 module! {
     type: Compat,

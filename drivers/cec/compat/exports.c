@@ -35,6 +35,11 @@ EXPORT_SYMBOL_GPL(cec_transmit_done_ts);
 EXPORT_SYMBOL_GPL(cec_transmit_msg);
 EXPORT_SYMBOL_GPL(cec_unregister_adapter);
 
+#ifdef CONFIG_CEC_PIN
+EXPORT_SYMBOL_GPL(cec_pin_allocate_adapter);
+EXPORT_SYMBOL_GPL(cec_pin_changed);
+#endif
+
 #ifdef CONFIG_CEC_NOTIFIER
 EXPORT_SYMBOL_GPL(cec_notifier_cec_adap_register);
 EXPORT_SYMBOL_GPL(cec_notifier_cec_adap_unregister);

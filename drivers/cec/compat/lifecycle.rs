@@ -9,7 +9,7 @@ use crate::{
     bindings::{self, cec_adap_ops, cec_adapter, device},
     shim::{Registered, Shim},
 };
-use cec_core::{Adapter, Capabilities, Options};
+use cec_core::{Adapter, AdapterOps, Capabilities, Options};
 use cec_kernel::{module::Owner, work::Work};
 use cec_protocol::Config;
 use core::mem::offset_of;
@@ -80,17 +80,26 @@ unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
             (*raw).xfer_timeout_ms,
         )
     };
-    let mut options = Options::default()
-        .owner(owner)
-        .watchdog_ms(watchdog_ms)
-        .driver_handles_sleep();
+    let mut options = Options::default().owner(owner).watchdog_ms(watchdog_ms);
     if shim.ops().adap_nb_transmit_canceled.is_some() {
         options = options.report_cancellations();
     }
 
     let mut registered = shim.registered.lock();
     let configured = Work::attach(shim.clone())?;
-    let registration = options.register(&shim.adapter, bound, shim.clone())?;
+    let hardware: Arc<dyn AdapterOps> = match shim.pin.as_ref() {
+        #[cfg(CONFIG_CEC_PIN)]
+        Some(parts) => {
+            options = options.quick_transmit();
+            parts.hardware(shim.clone())?
+        }
+        _ => {
+            // C drivers have sleep callbacks of their own, but none that stops a pin engine.
+            options = options.driver_handles_sleep();
+            shim.clone()
+        }
+    };
+    let registration = options.register(&shim.adapter, bound, hardware)?;
     // SAFETY: The driver does not use the device before the adapter is registered. The reference
     // from `device_initialize` is dropped by `cec_unregister_adapter`.
     unsafe {

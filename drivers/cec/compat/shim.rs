@@ -4,7 +4,10 @@
 //!
 //! Lock order: `registration`, the core's driver mutex, `adap->lock`, `hardware`.
 
-use crate::bindings::{cec_adap_ops, cec_adapter, cec_msg};
+use crate::{
+    bindings::{cec_adap_ops, cec_adapter, cec_msg},
+    PinParts,
+};
 use cec_core::{notifier::Following, uapi, Adapter, LogAddrSet, Registration, Transmit};
 use cec_kernel::{
     new_work,
@@ -13,7 +16,7 @@ use cec_kernel::{
 use kernel::{
     error::from_err_ptr,
     prelude::*,
-    sync::{new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SpinLock},
+    sync::{new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SetOnce, SpinLock},
     types::Opaque,
 };
 
@@ -54,6 +57,7 @@ pub(crate) struct Shim {
     pub(crate) registered: Mutex<Option<Registered>>,
     #[pin]
     pub(crate) following: Mutex<Option<Following>>,
+    pub(crate) pin: SetOnce<PinParts>,
 }
 
 // SAFETY: The C API allows an adapter to be used from any thread.
@@ -83,6 +87,7 @@ impl Shim {
             configured <- new_work!("cec_configured"),
             registered <- new_mutex!(None),
             following <- new_mutex!(None),
+            pin: SetOnce::new(),
         })
     }
 

@@ -2,7 +2,8 @@
 
 //! The HDMI-CEC framework: `/dev/cecN` for programs, and this API for adapter drivers.
 //!
-//! A driver makes an [`Adapter`], implements [`AdapterOps`] and keeps a [`Registration`].
+//! A driver makes an [`Adapter`], implements [`AdapterOps`] and keeps a [`Registration`]. For a
+//! bare pin it implements [`PinOps`] instead, and a [`PinEngine`] does the rest.
 //! `Documentation/drivers.md` is the guide.
 //!
 //! # Lock order
@@ -25,6 +26,7 @@ mod node;
 pub mod notifier;
 mod ops;
 pub mod parameters;
+mod pin;
 mod registration;
 mod requests;
 mod shared;
@@ -38,6 +40,7 @@ pub use cec_protocol::{
 };
 pub use log::bad_line;
 pub use ops::{AdapterOps, Transmit};
+pub use pin::{PinEngine, PinOps};
 pub use registration::{Options, Registration};
 
 use cec_kernel::singleton::Published;

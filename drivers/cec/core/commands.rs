@@ -152,7 +152,15 @@ fn report_failure(state: &mut Protocol, command: &Command, error: Error) -> Resu
         Command::Enable(on) => ("switch the hardware on or off", on),
         Command::MonitorAll(on) | Command::MonitorPin(on) => ("start or stop monitoring", on),
         Command::Addresses(_) => ("set the logical addresses", false),
-        _ => ("take a frame", false),
+        // The transmit's result tells of it, and some drivers refuse frames as a matter of course.
+        _ => {
+            state
+                .host
+                .log
+                .name
+                .explain(error, "the driver did not take a frame");
+            return Ok(());
+        }
     };
     (state.host.log).fault(format_args!("the driver failed to {what}: {error:?}"));
     if undo {

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What goes to the kernel log.
+//! What goes to the kernel log and to the tracepoints.
 
 use crate::parameters::DEBUG;
+use cec_kernel::trace;
 use cec_protocol::{text::BadLine, timing::millis, Errno, Nanos, Note, Refusal};
 use core::fmt;
 use kernel::{prelude::*, str::BStr};
@@ -66,7 +67,9 @@ pub fn bad_line(file: &str, line: BadLine<'_>) -> Error {
 
 /// An adapter's log, in which faults are rate-limited.
 pub(crate) struct Log {
-    name: Name,
+    pub(crate) name: Name,
+    /// The N of `/dev/cecN`, once there is one.
+    pub(crate) node: Option<u32>,
     next_fault_at: Nanos,
     unlogged_faults: u32,
 }
@@ -75,6 +78,7 @@ impl Log {
     pub(crate) fn new(name: Name) -> Self {
         Self {
             name,
+            node: None,
             next_fault_at: 0,
             unlogged_faults: 0,
         }
@@ -82,6 +86,19 @@ impl Log {
 
     #[inline]
     pub(crate) fn note(&mut self, note: Note<'_>) {
+        match (self.node, note) {
+            (Some(node), Note::Received(frame)) => trace::received(node, frame.bytes()),
+            (Some(node), Note::Sent(sent)) => {
+                trace::sent(
+                    node,
+                    sent.frame.bytes(),
+                    sent.sequence,
+                    sent.tx.status.bits(),
+                );
+            }
+            (Some(node), Note::State(at, addresses)) => trace::state(node, at.0, addresses.mask()),
+            _ => {}
+        }
         if !matches!(note, Note::Received(_) | Note::Sent(_)) || DEBUG.get() >= FRAMES {
             self.write(note);
         }

@@ -94,7 +94,7 @@ impl<'a> Options<'a> {
         let (framework, shared) = (Framework::get()?, &adapter.0);
         let number = NodeNumber::reserve(&framework)?;
         let name = CString::try_from_fmt(fmt!("cec{}", number.get()))?;
-        let service = Service::start(shared, parent, ops.clone(), &self)?;
+        let service = Service::start(shared, parent, ops.clone(), &self, number.get())?;
         let node = service.node.clone();
 
         number.open_as(node.clone());
@@ -154,6 +154,7 @@ impl Service {
         parent: &Device<Bound>,
         ops: Arc<dyn AdapterOps>,
         options: &Options<'_>,
+        number: u32,
     ) -> Result<Self> {
         let work = Work::attach(shared.clone())?;
         let present = shared.update(|state| state.check_present().map(|()| state.config));
@@ -197,6 +198,7 @@ impl Service {
         let _ = guard.apply(|state| {
             state.config = config;
             state.host.keys = keys;
+            state.host.log.node = Some(number);
             state.set_debounce(Debounce {
                 ms: HPD_DEBOUNCE_MS.get(),
                 hold: false,

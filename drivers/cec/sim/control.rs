@@ -45,7 +45,8 @@ impl Control {
     pub(crate) fn new() -> Result<Arc<Self>> {
         let control = try_pin_init!(Self {
             adapters <- new_mutex!(Adapters::default()),
-            parent: faux::Registration::new(c"cec_sim", None)?,
+            // It reports every failure as `ENODEV`, and the name is ours alone.
+            parent: faux::Registration::new(c"cec_sim", None).map_err(|_| ENOMEM)?,
             bus: SharedBus::get()?,
         });
         Arc::pin_init(control, GFP_KERNEL)

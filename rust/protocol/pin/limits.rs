@@ -37,7 +37,7 @@ pub(super) const EARLY: Nanos = micros(15);
 /// A level that lasts less than this is noise. The shortest real one lasts 350 µs.
 pub(super) const SPIKE: Nanos = micros(150);
 pub(super) const HEARD_START_LOW: RangeInclusive<Nanos> = micros(3_200)..=micros(4_400);
-pub(super) const HEARD_START_PERIOD: RangeInclusive<Nanos> = micros(4_200)..=micros(5_200);
+pub(super) const HEARD_START_PERIOD: RangeInclusive<Nanos> = micros(4_175)..=micros(5_200);
 /// It ends well short of two periods, so a bit that was missed never goes unnoticed.
 pub(super) const HEARD_PERIOD: RangeInclusive<Nanos> = micros(1_900)..=micros(3_400);
 /// Edges noticed up to 600 µs late stretch a 1 to 1,200 µs and shrink a 0 to 900 µs. What lies

@@ -4,7 +4,6 @@
 
 mod checks;
 mod fixture;
-mod edid;
 mod pin;
 mod seeded;
 

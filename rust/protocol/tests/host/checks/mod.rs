@@ -7,8 +7,8 @@
 pub mod adapter;
 mod choices;
 pub mod edid;
-pub mod model;
 pub mod injection;
 pub mod line;
+pub mod model;
 pub mod waveform;
 pub mod wire;

@@ -4,14 +4,13 @@
 
 use crate::checks::wire::{Latency, Wire};
 use cec_protocol::pin::Sensing;
-use std::{fs, io::Write, path::Path};
+use std::{fs, path::Path};
 
 #[test]
 fn recordings_are_read_frame_for_frame() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/captures");
     let Ok(files) = fs::read_dir(folder) else {
-        // Not with `eprintln!`, whose output is hidden for a test that passes.
-        return writeln!(std::io::stderr(), "SKIPPED: no ../shared/captures").unwrap();
+        return println!("skipped: no ../shared/captures");
     };
     let paths = files.map(|file| file.unwrap().path());
     let recordings: Vec<_> = paths

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The debugfs file `error-inj` of a pin.
+
+use super::PinEngine;
+use crate::bad_line;
+use cec_kernel::debugfs::TextFile;
+use cec_protocol::pin::inject::{self, Injections, Row, ROWS};
+use kernel::{prelude::*, seq_file::SeqFile};
+
+pub(super) fn none() -> Result<Injections<KVVec<Row>>> {
+    let rows = KVVec::from_elem(Row::default(), ROWS, GFP_KERNEL)?;
+    Ok(Injections::new(rows))
+}
+
+impl TextFile for PinEngine {
+    fn show(&self, out: &SeqFile) -> Result {
+        // Formatting under the lock would make a bit late.
+        let mut copy = none()?;
+        copy.copy_from(self.timing.lock().engine.injections());
+        out.call_printf(format_args!("{copy}"));
+        Ok(())
+    }
+
+    fn store(&self, text: &[u8]) -> Result {
+        for command in inject::parse(text).map_err(|line| bad_line("error-inj", line))? {
+            self.run(false, |engine, port| engine.inject(command, port));
+        }
+        Ok(())
+    }
+}

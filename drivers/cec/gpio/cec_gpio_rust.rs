@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A CEC adapter on one GPIO, for the `cec-gpio` device-tree binding.
+
+mod watch;
+
+use cec_core::{
+    notifier::{self, Following, Takes},
+    Adapter, Capabilities, Line, Options, PinEngine, PinOps, Registration,
+};
+use cec_kernel::{
+    edge_irq::{EdgeIrq, Mask},
+    gpio::{AtomicGpio, Direction, Gpio},
+};
+use kernel::{
+    device::{Core, Device},
+    of, platform,
+    prelude::*,
+    seq_file::SeqFile,
+    seq_print,
+    sync::{
+        atomic::{AtomicFlag, Relaxed},
+        Arc,
+    },
+};
+use watch::Watch;
+
+kernel::module_platform_driver! {
+    type: CecGpio,
+    name: "cec_gpio_rust",
+    description: "HDMI-CEC adapter on a GPIO",
+    license: "GPL",
+    alias: ["platform:cec_gpio_rust"],
+}
+
+kernel::of_device_table!(OF_TABLE, (), [(of::DeviceId::new(c"cec-gpio"), ())]);
+
+struct Wire {
+    gpio: AtomicGpio,
+    mask: Arc<Mask>,
+    has_interrupt: AtomicFlag,
+    watches: [Option<Watch>; 2],
+}
+
+impl PinOps for Wire {
+    fn is_high(&self) -> bool {
+        self.gpio.is_high()
+    }
+
+    fn pull(&self, low: bool) {
+        self.gpio.set(!low);
+    }
+
+    fn start(&self) -> bool {
+        self.has_interrupt.load(Relaxed)
+    }
+
+    fn listen(&self, on: bool) {
+        self.mask.set(!on);
+    }
+
+    fn status(&self, out: &SeqFile) {
+        for watch in self.watches.iter().flatten() {
+            let level = if watch.is_high() { "high" } else { "low" };
+            seq_print!(out, "{}: {level}\n", watch.label());
+        }
+    }
+}
+
+/// In the order of teardown.
+struct CecGpio {
+    _display: Option<Following>,
+    _registration: Registration,
+    _edges: Option<EdgeIrq<PinEngine>>,
+}
+
+impl platform::Driver for CecGpio {
+    type IdInfo = ();
+    type Data<'bound> = Self;
+    const OF_ID_TABLE: Option<of::IdTable<()>> = Some(&OF_TABLE);
+
+    fn probe<'bound>(
+        platform: &'bound platform::Device<Core<'_>>,
+        _: Option<&'bound ()>,
+    ) -> impl PinInit<Self, Error> + 'bound {
+        let device: &Device<Core<'_>> = platform.as_ref();
+        let display = notifier::display_of(device)?;
+        let (gpio, irq) = request_wire(device)?;
+        let address_source = match display {
+            Some(_) => Capabilities::CONNECTOR_INFO,
+            None => Capabilities::PHYS_ADDR,
+        };
+        let capabilities =
+            (Capabilities::DEFAULTS.with(PinEngine::CAPABILITIES)).with(address_source);
+        let adapter = Adapter::new(device.name(), capabilities, PinEngine::MAX_ADDRESSES)?;
+
+        let wire = Wire {
+            gpio,
+            mask: Mask::new()?,
+            has_interrupt: AtomicFlag::new(false),
+            watches: [
+                Watch::start(device, &adapter, Line::Hotplug)?,
+                Watch::start(device, &adapter, Line::Power)?,
+            ],
+        };
+        let wire = Arc::new(wire, GFP_KERNEL)?;
+        let engine = PinEngine::new(&adapter, wire.clone())?;
+        let mask = Some(wire.mask.clone());
+        let edges = match irq.and_then(|irq| EdgeIrq::request(irq, c"cec", engine.clone(), mask)) {
+            Ok(edges) => Some(edges),
+            Err(error) if error == EPROBE_DEFER || error == ENOMEM => return Err(error),
+            Err(error) => {
+                dev_info!(
+                    device,
+                    "polling the CEC line: it has no interrupt ({error:?})\n"
+                );
+                None
+            }
+        };
+        wire.mask.set(true);
+        wire.has_interrupt.store(edges.is_some(), Relaxed);
+
+        let follow =
+            |display: &Device| notifier::follow(&adapter, display, None, Takes::Everything);
+        Ok(Self {
+            _display: display.as_deref().map(follow).transpose()?,
+            _registration: (Options::default().quick_transmit()).register(
+                &adapter,
+                device,
+                engine.ops()?,
+            )?,
+            _edges: edges,
+        })
+    }
+}
+
+/// The CEC line, and its interrupt.
+fn request_wire(device: &Device) -> Result<(AtomicGpio, Result<u32>)> {
+    let Some(gpio) = Gpio::request(device, c"cec", Direction::OpenDrain)? else {
+        dev_err!(device, "cec-gpios is missing\n");
+        return Err(ENOENT);
+    };
+    let irq = gpio.irq();
+    let Some(gpio) = gpio.into_atomic() else {
+        dev_err!(
+            device,
+            "the CEC line's GPIO can sleep, which is too slow for its bits; use one of the SoC's own\n"
+        );
+        return Err(EINVAL);
+    };
+    Ok((gpio, irq))
+}

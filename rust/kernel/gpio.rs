@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! GPIO lines, from the consumer's side.
+
+#![cfg(CONFIG_GPIOLIB)]
+
+use crate::{bindings, device::as_raw};
+use core::ptr::NonNull;
+use kernel::{device::Device, error::from_err_ptr, prelude::*};
+
+/// How a line is used.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum Direction {
+    /// It is only read.
+    Input = bindings::gpiod_flags_GPIOD_IN,
+    /// It is pulled low or left alone, and starts out left alone.
+    OpenDrain = bindings::gpiod_flags_GPIOD_OUT_HIGH_OPEN_DRAIN,
+}
+
+/// A line whose controller may sleep.
+///
+/// # Invariants
+///
+/// The descriptor has been requested.
+pub struct Gpio(NonNull<bindings::gpio_desc>);
+
+// SAFETY: gpiolib does its own locking.
+unsafe impl Send for Gpio {}
+// SAFETY: As above.
+unsafe impl Sync for Gpio {}
+
+impl Gpio {
+    /// Requests the line of `device` that is called `name`. `None` if it has no such line.
+    #[inline]
+    pub fn request(device: &Device, name: &CStr, direction: Direction) -> Result<Option<Self>> {
+        // SAFETY: The device is valid, and the name is a string.
+        let descriptor = from_err_ptr(unsafe {
+            bindings::gpiod_get_optional(as_raw(device), name.as_char_ptr(), direction as u32)
+        })?;
+        Ok(NonNull::new(descriptor).map(Self))
+    }
+
+    /// Reads the line. Sleeps.
+    #[inline]
+    pub fn is_high(&self) -> Result<bool> {
+        // SAFETY: By the type invariant.
+        match unsafe { bindings::gpiod_get_value_cansleep(self.0.as_ptr()) } {
+            error @ ..0 => Err(Error::from_errno(error)),
+            level => Ok(level != 0),
+        }
+    }
+
+    /// The number of the line's interrupt, if it has one.
+    #[inline]
+    pub fn irq(&self) -> Result<u32> {
+        // SAFETY: By the type invariant.
+        let number = unsafe { bindings::gpiod_to_irq(self.0.as_ptr()) };
+        u32::try_from(number).map_err(|_| Error::from_errno(number))
+    }
+
+    /// The line for use in any context, unless its controller sleeps.
+    #[inline]
+    pub fn into_atomic(self) -> Option<AtomicGpio> {
+        // SAFETY: By the type invariant.
+        (unsafe { bindings::gpiod_cansleep(self.0.as_ptr()) } == 0).then_some(AtomicGpio(self))
+    }
+}
+
+impl Drop for Gpio {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: By the type invariant.
+        unsafe { bindings::gpiod_put(self.0.as_ptr()) };
+    }
+}
+
+/// A line that can be read and set in any context. Dropping it sleeps.
+pub struct AtomicGpio(Gpio);
+
+impl AtomicGpio {
+    /// Reads the line. One that cannot be read counts as low.
+    #[inline]
+    pub fn is_high(&self) -> bool {
+        // SAFETY: By the invariant of `Gpio`.
+        unsafe { bindings::gpiod_get_value(self.0 .0.as_ptr()) > 0 }
+    }
+
+    /// Sets an output.
+    #[inline]
+    pub fn set(&self, high: bool) {
+        // SAFETY: By the invariant of `Gpio`.
+        unsafe { bindings::gpiod_set_value(self.0 .0.as_ptr(), high.into()) };
+    }
+}
