@@ -4,13 +4,25 @@
 KDIR ?= /lib/modules/$(shell uname -r)/build
 MO ?= build
 
-kbuild = $(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(abspath $(MO))
+# KDIR, or a stand-in for it that has the Rust metadata which KDIR lacks.
+kdir = $(MO)/kdir
 
-.PHONY: modules clean help
+.PHONY: modules install uninstall deb clean help
 
+# A tree that is only prepared has no list of the kernel's symbols for modpost to check against.
 modules: ## Build the modules for KDIR (default: the running kernel) into MO (default: build)
-	@mkdir -p $(MO)
-	+$(kbuild) modules
+	@tools/install/select-kernel $(KDIR) $(kdir)
+	+$(MAKE) -C $(kdir) M=$(CURDIR) MO=$(abspath $(MO)) \
+		$(if $(wildcard $(KDIR)/Module.symvers),,KBUILD_MODPOST_WARN=1) modules
+
+install: modules ## Install them ahead of the kernel's own cec module, with the vendor kit
+	+@tools/install/install $(kdir) $(MO)
+
+uninstall: ## Remove them again
+	@tools/install/uninstall $(KDIR)
+
+deb: ## Build a DKMS package in MO
+	@tools/install/deb/build $(MO)
 
 clean: ## Remove what was built in the checkout
 	rm -rf build target

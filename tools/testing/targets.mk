@@ -1,16 +1,25 @@
 # SPDX-License-Identifier: GPL-2.0
 # Targets that bring their own toolchain and kernel. See Documentation/testing.md.
 
-.PHONY: demo shell test lint test-host test-guest fuzz
+.PHONY: demo shell test lint test-host test-guest fuzz bench stress compliance rustdoc test-install
+
+# ARCH picks the test kernel of that name.
+foreign = $(filter-out x86 x86_64,$(ARCH))
+ifneq ($(foreign),)
+export CEC_KERNEL = $(foreign)
+endif
+
+# Debian's own kernel saves building one.
+stock-kernel = CEC_KERNEL=$(or $(CEC_KERNEL),debian)
 
 demo: ## boot a VM and show a TV and a player talking
-	@tools/testing/vm/run demo
+	@$(stock-kernel) tools/testing/vm/run demo
 
 shell: ## boot that VM and stay in it
-	@tools/testing/vm/run --interactive 'demo; exec sh -l'
+	@$(stock-kernel) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
-test: ## run the lints, the host tests and the guest tests; T=NAME runs only those guest tests
-	@tools/testing/suite/run $(if $(T),guest -- $(T),lint host guest)
+test: ## run every check; T=NAME or ARCH=arm64 runs only guest tests
+	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),lint host guest decoder driver stress)
 
 lint: ## run rustfmt, clippy and shellcheck
 	@tools/testing/suite/run lint
@@ -23,3 +32,18 @@ test-guest: ## run the tests in the VM; T=NAME picks some
 
 fuzz: ## fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
 	@tools/testing/fuzz/run $(if $(FUZZ_SECONDS),--seconds $(FUZZ_SECONDS)) $(T)
+
+bench: ## measure the C framework and ours; T=cost, wire or latency picks a part
+	@CEC_KERNEL=plain tools/testing/vm/run --timeout 3000 bench $(T)
+
+stress: ## race everything under KASAN for STRESS_SECONDS (default: 120)
+	@tools/testing/suite/run stress -- $(STRESS_SECONDS)
+
+compliance: ## run cec-compliance on the driver in the directory DRIVER, after the commands in SETUP
+	@CEC_DRIVER='$(abspath $(DRIVER))' CEC_SETUP='$(subst ','\'',$(value SETUP))' tools/testing/suite/run driver
+
+rustdoc: ## build the API reference in build/rustdoc
+	@$(stock-kernel) tools/testing/vm/build-modules --rustdoc
+
+test-install: ## install and remove the package and the modules in a VM with Debian's kernel
+	@CEC_KERNEL=debian CEC_TOOLS=install tools/testing/suite/run install

@@ -2,56 +2,22 @@
 # shellcheck shell=bash
 # Shared by every script under tools/testing.
 
-set -euo pipefail
+# shellcheck source=tools/common.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../../common.sh"
 
-REPO=$(cd "$(dirname "${BASH_SOURCE[0]}")/../../.." && pwd)
-TESTING=$REPO/tools/testing
-CACHE=${CEC_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/cec-rust}
-KERNEL_SERIES=7.3
-export REPO TESTING CACHE KERNEL_SERIES
-
-say() { printf '==> %s\n' "$*" >&2; }
-
-die() {
-	printf 'error: %s\n' "$*" >&2
-	exit 1
-}
-
-# Prints a short cache key for standard input.
-cache_key() { sha256sum | cut -c1-12; }
+export TESTING=$REPO/tools/testing
 
 # Prints the words of the named files, less comments.
 words_of() { sed 's/#.*//' "$@" | xargs; }
-
-# Holds the lock named $1 until the calling shell exits.
-lock() {
-	local fd
-	mkdir -p "$CACHE/locks"
-	exec {fd}>"$CACHE/locks/$1"
-	flock -n "$fd" || { say "Waiting for another run to finish with $1" && flock "$fd"; }
-}
-
-# Runs a long command with its output in the log $1 and shows that it is alive.
-with_progress() {
-	local log=$1 start=$SECONDS shown=$SECONDS pid
-	shift
-	"$@" >"$log" 2>&1 </dev/null &
-	pid=$!
-	# A background job ignores Ctrl-C, so pass it on.
-	trap 'kill "$pid" 2>/dev/null; exit 130' INT TERM
-	while kill -0 "$pid" 2>/dev/null; do
-		sleep 0.2
-		if ((SECONDS - shown >= 20)); then
-			shown=$SECONDS
-			printf '    %4d s  %s\n' $((SECONDS - start)) "$(tail -n1 "$log" | cut -c1-68)" >&2
-		fi
-	done
-	trap - INT TERM
-	wait "$pid" || { tail -n 30 "$log" >&2 && die "$1 failed; the whole log is $log"; }
-}
 
 # Starts the calling script again in the toolchain root, unless it is there already.
 enter_toolchain() {
 	[[ -n ${CEC_IN_TOOLCHAIN:-} ]] ||
 		exec "$TESTING/env/enter" "./$(realpath --relative-to="$REPO" "$0")" "$@"
+}
+
+# Runs apt-get with its lists and downloads in the directory $1, and not in the toolchain root.
+private_apt() {
+	mkdir -p "$1"/{lists,archives}/partial
+	apt-get -o APT::Sandbox::User=root -o Dir::State::Lists="$1/lists" -o Dir::Cache="$1" "${@:2}"
 }

@@ -1,24 +1,49 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034 # The scripts that source this use the variables.
-# Everything that depends on the kernel flavour, $CEC_KERNEL.
+# The machine that runs the kernel flavour $CEC_KERNEL.
 
 # shellcheck source=tools/testing/env/common.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../env/common.sh"
 enter_toolchain "$@"
 
 FLAVOUR=${CEC_KERNEL:-debug}
+# shellcheck source=tools/testing/kernel/flavour.sh
+. "$TESTING/kernel/flavour.sh"
 KERNEL=$("$TESTING/kernel/build" "$FLAVOUR")
 # What this checkout has built for that kernel.
 BUILT=$CACHE/checkout-$CEC_CHECKOUT/${KERNEL##*/}
 
-KERNEL_IMAGE=$KERNEL/arch/x86/boot/bzImage
+KERNEL_IMAGE=$KERNEL/$IMAGE
 KERNEL_MODULES=$KERNEL/installed/lib/modules
-KBUILD_OPTIONS=()
-[[ $FLAVOUR != kasan ]] || KBUILD_OPTIONS=(LLVM=-19)
+# Debian's name for the guest's architecture.
+ARCHITECTURE=amd64
+# The prefix of the guest's C compiler.
+CROSS=''
 # The first is the guest's own; programs for the others get their architecture as a suffix.
 RUST_TARGETS=(x86_64-unknown-linux-gnu i686-unknown-linux-gnu)
-QEMU=(qemu-system-x86_64 -cpu 'qemu64,+smap,+smep')
+# With an HPET, that stands in for the clock chip's alarm, and cannot end a suspend.
+QEMU=(qemu-system-x86_64 -machine 'pc,hpet=off,i8042=off' -cpu 'qemu64,+smap,+smep')
 # The kernel's console is port 0 of these, and the command's terminal is port 1.
 SERIAL=ttyS
 CLOCK=virtual
 CPUS=1
+# Nodes to add to the machine's device tree.
+DEVICE_TREE=''
+# Whether the image has the test programs and the test-only modules.
+WITH_TESTS=y
+
+case $FLAVOUR in
+debian) WITH_TESTS='' ;;
+arm64)
+	ARCHITECTURE=arm64 CROSS=aarch64-linux-gnu- SERIAL=ttyAMA DEVICE_TREE=$TESTING/vm/virt.dtsi
+	RUST_TARGETS=(aarch64-unknown-linux-gnu armv7-unknown-linux-gnueabihf)
+	QEMU=(qemu-system-aarch64 -machine virt -cpu cortex-a53)
+	;;
+arm)
+	ARCHITECTURE=armhf CROSS=arm-linux-gnueabihf- SERIAL=ttyAMA DEVICE_TREE=$TESTING/vm/virt.dtsi
+	RUST_TARGETS=(armv7-unknown-linux-gnueabihf)
+	QEMU=(qemu-system-arm -machine 'virt,highmem=off' -cpu cortex-a15)
+	;;
+esac
+export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
+export CARGO_TARGET_ARMV7_UNKNOWN_LINUX_GNUEABIHF_LINKER=arm-linux-gnueabihf-gcc
