@@ -5,9 +5,11 @@
 //! What a test examines comes back as a `Result` with an [`Errno`]. What only sets a test up
 //! panics when it fails.
 
+pub mod arguments;
 mod device;
 mod errno;
 mod event;
+pub mod gpio;
 mod identity;
 pub mod input;
 pub mod kmsg;
@@ -16,6 +18,7 @@ mod message;
 pub mod modules;
 pub mod privilege;
 pub mod sim;
+pub mod stopwatch;
 mod system;
 mod task;
 pub mod tools;

@@ -11,6 +11,12 @@ pub fn load(module: &str) {
     tools::run(&format!("modprobe {module}"));
 }
 
+/// Loads a C driver that needs no module but `cec`, on whichever of the two is loaded.
+#[track_caller]
+pub fn load_c_driver(name: &str, parameters: &str) {
+    tools::run(&format!("insmod $(modinfo -n {name}) {parameters}"));
+}
+
 /// Loads one of the kernel's own modules, on top of the kernel's own `cec`.
 #[track_caller]
 pub fn load_stock(module: &str) {
@@ -51,4 +57,24 @@ pub fn parameter(module: &str, name: &str) -> String {
 #[track_caller]
 pub fn set(module: &str, name: &str, value: &str) {
     write(parameter(module, name), value).unwrap();
+}
+
+/// Which `cec.ko` is under a C driver.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Core {
+    C,
+    Rust,
+}
+
+impl Core {
+    /// Loads this `cec.ko`, in place of whatever is loaded.
+    #[track_caller]
+    pub fn load(self, parameters: &str) {
+        assert_eq!(unload_all(), crate::NOTHING);
+        match self {
+            Self::C => load_stock(&format!("cec {parameters}")),
+            Self::Rust => load(&format!("cec {parameters}")),
+        }
+        assert_eq!(loaded().contains(&"cec_core".into()), self == Self::Rust);
+    }
 }

@@ -3,7 +3,9 @@
 //! Time, the kernel's pseudo-files, and skipping a test.
 
 use crate::Result;
-use std::{fmt::Display, fs, io::Write, path::Path, process, thread, time::Duration};
+use std::{
+    fmt::Display, fs, io::Write, path::Path, process, sync::LazyLock, thread, time::Duration,
+};
 
 /// The exit status of a test that could not run.
 pub const SKIPPED: i32 = 77;
@@ -16,9 +18,9 @@ pub fn skip(reason: impl Display) -> ! {
 
 /// Keeps what changes the kernel away from the developer's own machine.
 pub fn require_vm() {
+    static HOST: LazyLock<String> = LazyLock::new(|| read("/proc/sys/kernel/hostname"));
     assert_eq!(
-        read("/proc/sys/kernel/hostname"),
-        "cec-vm",
+        *HOST, "cec-vm",
         "this runs only in the VM; use `make test-guest`"
     );
 }
@@ -95,4 +97,17 @@ pub fn list(directory: impl AsRef<Path>) -> Vec<String> {
 /// Hands a file to the host, where it arrives as `build/vm/NAME`.
 pub fn export(name: &str, contents: impl AsRef<[u8]>) {
     fs::write(Path::new("/out").join(name), contents).unwrap();
+}
+
+/// Suspends the system for real, until the clock chip wakes it a few seconds later.
+#[track_caller]
+pub fn suspend() {
+    if cfg!(any(target_arch = "x86", target_arch = "x86_64")) {
+        crate::modules::load("cec_alarm");
+    }
+    let successes = || read("/sys/power/suspend_stats/success");
+    let before = successes();
+    write("/sys/class/rtc/rtc0/wakealarm", "+4").unwrap();
+    write("/sys/power/state", "freeze").unwrap();
+    assert_ne!(successes(), before);
 }

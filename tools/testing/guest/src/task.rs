@@ -64,14 +64,21 @@ impl<T> Task<T> {
     }
 }
 
+/// Puts this thread, and what it starts, ahead of all ordinary tasks.
+pub fn take_priority() {
+    let priority = libc::sched_param { sched_priority: 1 };
+    // SAFETY: `priority` is valid for reading.
+    check(unsafe { libc::sched_setscheduler(0, libc::SCHED_FIFO, &priority) }).unwrap();
+}
+
 /// A copy of the test's process, for what a thread cannot stand.
 pub struct Forked(libc::pid_t);
 
 /// Starts `action` in a new process, and gives it the time to block. Call this before starting
 /// any thread.
 pub fn fork<T>(action: impl FnOnce() -> T) -> Forked {
-    assert_eq!(crate::list("/proc/self/task").len(), 1);
-    // SAFETY: This is the only thread, so the child inherits no lock that is held.
+    assert_eq!(crate::list("/proc/self/task").len(), 2);
+    // SAFETY: The only other thread is the harness's, which waits, so the child inherits no lock that is held.
     let pid = check(unsafe { libc::fork() }).unwrap();
     if pid == 0 {
         action();

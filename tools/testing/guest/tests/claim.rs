@@ -121,7 +121,7 @@ fn with_every_address_taken_the_claim_fails_until_one_is_free() {
     );
     assert_eq!(device.log_addrs().unwrap().flags, FAILED);
     assert_eq!(device.events(), [(Event::State(0x1000, 0), 0)]);
-    assert_eq!(device.transmit("50:04"), Err(ENONET));
+    assert_eq!(device.transmit("50:36"), Err(ENONET));
 
     sim::occupy(&[]);
     device.set_phys_addr(0x2000).unwrap();
@@ -191,7 +191,7 @@ fn a_nonblocking_claim_goes_on_in_the_background() {
 
 #[test]
 fn an_address_whose_polls_keep_failing_is_passed_over() {
-    kmsg::allow("poll");
+    kmsg::allow("cannot tell if address 4 is free");
     let device = connected();
     // Three polls of four attempts each.
     for (errors, address) in [(11, 4), (12, 8)] {

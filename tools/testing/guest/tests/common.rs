@@ -11,6 +11,8 @@ pub const ABORTED: u32 = CEC_TX_STATUS_ABORTED | CEC_TX_STATUS_MAX_RETRIES;
 pub const TIMED_OUT: u32 = CEC_TX_STATUS_TIMEOUT | CEC_TX_STATUS_MAX_RETRIES;
 
 pub const PASSTHROUGH: u32 = CEC_MODE_INITIATOR | CEC_MODE_EXCL_FOLLOWER_PASSTHRU;
+/// The counter in `status` of frames that a driver could not pass on.
+pub const LOST_FRAMES: &str = "receive error count";
 pub const HOUR_MS: u32 = 3_600_000;
 
 /// A frame of the greatest length, from the player to the TV.
@@ -60,4 +62,12 @@ pub fn fill_queue(player: &Device) -> Vec<cec_msg> {
 #[track_caller]
 pub fn assert_ms(measured: f64, expected: f64) {
     assert_in!(measured, expected - 0.5..expected + 1.0);
+}
+
+/// A player whose keys become input events.
+pub fn player_with_keys() -> (Device, input::Remote) {
+    let player =
+        sim::device(identity(&[Role::Player]).with_flags(CEC_LOG_ADDRS_FL_ALLOW_RC_PASSTHRU));
+    let remote = input::Remote::of(&player);
+    (player, remote)
 }

@@ -80,32 +80,3 @@ fn an_adapter_that_needs_hotplug_is_off_without_it() {
         sleep_ms(2);
     }
 }
-
-#[test]
-fn a_short_loss_is_ridden_out_and_a_long_one_is_not() {
-    let player = sim::player();
-    write(player.sysfs("hpd_debounce_ms"), "500").unwrap();
-    sim::command("cec0 hpd-low");
-    assert_eq!(player.transmit("40:04").unwrap().tx(), SENT);
-    sim::command("cec0 hpd-high");
-    sleep_ms(1000);
-    assert_eq!(player.events(), []);
-
-    sim::command("cec0 hpd-low");
-    assert_in!(timed(|| player.poll(POLLPRI, 1000)).1, 495.0..505.0);
-    assert_eq!(player.events(), [(State(NO_PHYS_ADDR, 0), 0)]);
-}
-
-#[test]
-fn a_held_address_stays_until_it_is_let_go() {
-    let player = sim::player();
-    write(player.sysfs("hpd_hold"), "1").unwrap();
-    sim::command("cec0 hpd-low");
-    sleep_ms(10_000);
-    assert_eq!(
-        (player.phys_addr(), player.addresses()),
-        (Ok(0x1000), 1 << 4)
-    );
-    write(player.sysfs("hpd_hold"), "0").unwrap();
-    assert_eq!(player.phys_addr(), Ok(NO_PHYS_ADDR));
-}

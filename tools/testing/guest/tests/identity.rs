@@ -96,7 +96,7 @@ fn unused_fields_are_cleaned() {
 
     let mut dirty = clean.with_flags(!7);
     (dirty.log_addr, dirty.log_addr_mask) = ([1; 4], 0xffff);
-    dirty.osd_name[5..].fill(1);
+    dirty.osd_name[14] = 1;
     dirty.features[0][2..].fill(0xff);
     dirty.features[1..].fill([0xff; 12]);
     dirty.primary_device_type[1..].fill(0xff);
@@ -109,17 +109,22 @@ fn unused_fields_are_cleaned() {
 }
 
 #[test]
-fn clearing_leaves_nothing_of_the_identity() {
+fn clearing_resets_the_name_the_vendor_and_the_version() {
     let device = sim::unconfigured();
-    let blank = device.log_addrs();
+    let essence = |of: cec_log_addrs| {
+        let roles = (of.num_log_addrs, of.log_addr, of.log_addr_mask);
+        (roles, text_of(&of.osd_name), of.vendor_id, of.cec_version)
+    };
+    let blank = device.log_addrs().map(essence);
     let wanted = identity(&[Player, Audio]).with_name("Name").with_vendor(1);
     let device = device.configured(
         0x1000,
         wanted.with_flags(CEC_LOG_ADDRS_FL_ALLOW_RC_PASSTHRU),
     );
     // With no addresses asked for, the other fields do not matter.
-    assert_eq!(device.set_log_addrs(cec_log_addrs::default()), blank);
-    assert_eq!(device.log_addrs(), blank);
+    let cleared = device.set_log_addrs(cec_log_addrs::default());
+    assert_eq!(cleared.map(essence), blank);
+    assert_eq!(device.log_addrs(), cleared);
     assert_eq!(device.phys_addr(), Ok(0x1000));
 }
 

@@ -58,3 +58,141 @@ fn a_hundred_load_and_unload_cycles_leak_nothing() {
         }
     });
 }
+
+/// Runs `action` with its `nth` allocation failing. Also returns how many it was short of that.
+fn with_failure_at<T>(nth: u32, action: impl FnOnce() -> T) -> (T, u32) {
+    use std::os::unix::fs::FileExt;
+    for (setting, value) in [
+        ("failslab/ignore-gfp-wait", "N"),
+        ("failslab/verbose", "0"),
+        // For what is too large for the slab allocator.
+        ("fail_page_alloc/ignore-gfp-wait", "N"),
+        ("fail_page_alloc/min-order", "2"),
+        ("fail_page_alloc/verbose", "0"),
+    ] {
+        write(format!("/sys/kernel/debug/{setting}"), value).unwrap();
+    }
+    let mut options = std::fs::File::options();
+    let options = options.read(true).write(true);
+    let countdown = options.open("/proc/thread-self/fail-nth").unwrap();
+    countdown.write_at(nth.to_string().as_bytes(), 0).unwrap();
+    let result = action();
+    let mut left = [0; 16];
+    let len = countdown.read_at(&mut left, 0).unwrap();
+    countdown.write_at(b"0", 0).unwrap();
+    let left = String::from_utf8_lossy(&left[..len]);
+    (result, left.trim().parse().unwrap())
+}
+
+/// Fails each allocation that `action` makes in turn, from the last back to the first, or until
+/// the kernel logs `stop`. `undo` follows each success.
+#[track_caller]
+fn fail_allocations_until<T>(
+    stop: Option<&str>,
+    mut action: impl FnMut() -> Result<T>,
+    mut undo: impl FnMut(T),
+) {
+    const NEVER: u32 = 1_000_000;
+    // The kernel logs each failure in words of its own. A `WARN()` still fails the test.
+    kmsg::allow("");
+    let (result, left) = with_failure_at(NEVER, &mut action);
+    undo(result.unwrap());
+    let (mut refusals, mut log) = (0, kmsg::Log::from_now());
+    for nth in (1..=NEVER - left).rev() {
+        match with_failure_at(nth, &mut action) {
+            // Some of the kernel's own allocations have a fallback.
+            (Ok(value), _) => undo(value),
+            (Err(ENOMEM), 0) => refusals += 1,
+            (Err(other), _) => panic!("allocation {nth} failed with {other:?}"),
+        }
+        if stop.is_some_and(|stop| log.take().iter().any(|record| record.text.contains(stop))) {
+            break;
+        }
+    }
+    assert!(refusals > 0);
+}
+
+#[track_caller]
+fn fail_each_allocation<T>(action: impl FnMut() -> Result<T>, undo: impl FnMut(T)) {
+    fail_allocations_until(None, action, undo);
+}
+
+#[test]
+fn a_handle_that_cannot_be_allocated_is_enomem() {
+    assert_no_leak(|| {
+        let [device] = gpio::open([gpio::Driver::Rust], "");
+        fail_each_allocation(|| Device::try_open(0), drop);
+        // The ninth handle makes the table grow, and it never shrinks.
+        let _handles = stopwatch::handles(&device, 7, FOLLOWER);
+        let open = |nth| with_failure_at(nth, || Device::try_open(0)).0.err();
+        assert!((1..).map_while(open).all(|error| error == ENOMEM));
+        let to_pin_monitor = || {
+            let result = device.set_mode(CEC_MODE_MONITOR_PIN);
+            assert!(result.is_ok() || device.mode() == Ok(CEC_MODE_INITIATOR));
+            result
+        };
+        fail_each_allocation(to_pin_monitor, |()| {
+            device.set_mode(CEC_MODE_INITIATOR).unwrap()
+        });
+
+        let file = device.debugfs("error-inj");
+        fail_each_allocation(|| write(&file, "any rx-nack"), drop);
+        fail_each_allocation(|| Ok(std::fs::read(&file)?), drop);
+    });
+}
+
+#[test]
+fn an_adapter_that_cannot_be_allocated_is_enomem() {
+    use gpio::Driver::{COnRust, Rust};
+    assert_no_leak(|| {
+        sim::load(0);
+        let add = || write(sim::CONTROL, "add connector\n");
+        fail_each_allocation(add, |()| sim::command("cec0 remove"));
+
+        gpio::load(&[Rust, COnRust], "hpd_and_v5=1");
+        for (tap, driver) in [Rust, COnRust].into_iter().enumerate() {
+            let unbind = |()| driver.binding("unbind", tap).unwrap();
+            unbind(());
+            fail_each_allocation(|| driver.binding("bind", tap), unbind);
+        }
+    });
+}
+
+#[test]
+fn a_bridge_that_cannot_be_allocated_is_enomem() {
+    use crate::bridges::Chip;
+    assert_no_leak(|| {
+        for chip in [Chip::DwHdmi, Chip::Tda998x] {
+            drop(chip.tv_and_bridge());
+            let [bind, unbind] = ["bind", "unbind"].map(|action| chip.binder(action));
+            unbind().unwrap();
+            fail_each_allocation(bind, |()| unbind().unwrap());
+            let connector = |id| write("/sys/kernel/debug/cec_models/connector", id);
+            fail_each_allocation(|| connector("2"), drop);
+        }
+    });
+}
+
+#[test]
+fn a_module_that_cannot_be_allocated_is_enomem() {
+    assert_no_leak(|| {
+        // This has `cec_core` register a class. The kernel's `bus_register()` warns when it unwinds.
+        modules::load_stock("cec");
+        for name in ["cec_core", "cec_sim"] {
+            let image = std::fs::read(tools::run(&format!("modinfo -n {name}")).trim()).unwrap();
+            let parameters = if name == "cec_sim" {
+                c"adapters=0"
+            } else {
+                c""
+            };
+            let (start, len, parameters) = (image.as_ptr(), image.len(), parameters.as_ptr());
+            // SAFETY: The image and the parameters are valid for reading.
+            let load =
+                || check(unsafe { libc::syscall(libc::SYS_init_module, start, len, parameters) });
+            // What comes before that directory is the module loader's own business.
+            let unload = |_| modules::unload(name).unwrap();
+            fail_allocations_until(Some("holders"), load, unload);
+            modules::load(name);
+        }
+    });
+}

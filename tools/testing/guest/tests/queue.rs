@@ -142,10 +142,12 @@ fn the_cores_answers_overtake_a_full_queue() {
 
 #[test]
 fn the_cores_own_queue_is_bounded_and_counts_its_drops() {
+    kmsg::allow("no room to answer");
     let player = sim::player();
     // The first answer stays with the driver for longer than the requests take.
     sim::command("cec0 late 2000");
     (0..20).for_each(|_| sim::send("04:9f"));
+    sleep_ms(200);
     assert_eq!(player.status("pending transmits").unwrap(), "16");
     assert_eq!(player.status("dropped answer count").unwrap(), "3");
 }

@@ -8,13 +8,6 @@ use cec_guest::{
     *,
 };
 
-fn player_with_keys() -> (Device, Remote) {
-    let player =
-        sim::device(identity(&[Role::Player]).with_flags(CEC_LOG_ADDRS_FL_ALLOW_RC_PASSTHRU));
-    let remote = Remote::of(&player);
-    (player, remote)
-}
-
 /// The input events for a press with these operands and its release.
 fn tap(remote: &mut Remote, operands: &str) -> Vec<Input> {
     sim::send(&format!("04:44:{operands}"));

@@ -135,6 +135,7 @@ fn debugfs_can_make_frames_time_out() {
 
 #[test]
 fn a_failure_to_switch_the_hardware_on_rolls_back() {
+    kmsg::allow("the driver failed to switch the hardware on");
     let device = sim::unconfigured();
     for address in [NO_PHYS_ADDR, 0x1000] {
         device.set_phys_addr(address).unwrap();

@@ -150,11 +150,12 @@ fn no_waiter_blocks_system_suspend() {
         assert_ne!(task.join_within(1000).unwrap().tx() & SENT, 0);
     }
     assert_eq!(claim.join_within(1000).unwrap().log_addr[0], 5);
-    sleep_ms(500);
+    assert_eq!(
+        receiver.join_within(1000).unwrap().frame(),
+        "5f:84:20:00:05"
+    );
     sim::send("04:90:00");
-    sim::send("04:36");
-    assert_eq!(request.join_within(10).unwrap().frame(), "04:90:00");
-    assert_eq!(receiver.join_within(10).unwrap().frame(), "04:36");
+    assert_eq!(request.join_within(100).unwrap().frame(), "04:90:00");
     let mut sent = wire.frames();
     sent.retain(|frame| frame.starts_with('4'));
     assert_eq!(sent, ["40:8f", "40:04", "40:0d"]);

@@ -70,6 +70,7 @@ fn the_control_file_lists_the_adapters_and_a_new_one_takes_the_lowest_node() {
 fn at_most_256_frames_wait_to_be_sent() {
     sim::load(1);
     sim::command("hold");
-    (0..256).for_each(|_| sim::command("send 04:8f"));
+    // The first has its turn, and waits for the wire.
+    (0..=256).for_each(|_| sim::command("send 04:8f"));
     assert_eq!(write(sim::CONTROL, "send 04:8f"), Err(EBUSY));
 }

@@ -17,8 +17,8 @@ use std::{
     time::Duration,
 };
 
-/// In the guest's time, of which a compliance run takes minutes.
-const TIMEOUT: Duration = Duration::from_secs(900);
+/// In the guest's time, of which the differential test takes hours.
+const TIMEOUT: Duration = Duration::from_secs(4 * 3600);
 const OUTPUT: &str = "/tmp/test-output";
 /// How many lines to show, of a failed test's output and of the kernel's log.
 const SHOWN: usize = 150;

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Instructions and memory, with the same C driver on each framework.
+
+use crate::{Figure, Target};
+use cec_guest::{modules::Core, stopwatch::*, *};
+use std::{ffi::c_void, os::fd::AsRawFd, ptr, sync::mpsc};
+
+fn player(core: Core) -> Device {
+    core.load("");
+    load(1);
+    Device::open(0).configured(0x1000, Role::Player)
+}
+
+/// The instructions of one call, less those of reading the clock.
+fn cost_of(mut call: impl FnMut()) -> u64 {
+    const CALLS: u64 = 20;
+    median(|| {
+        let start = now();
+        (0..CALLS).for_each(|_| call());
+        (now() - start) / CALLS
+    })
+}
+
+/// The instructions of an ioctl that has this result, with a fresh copy of `argument` each time.
+fn ioctl_cost<T: Copy>(device: &Device, request: u32, argument: T, expected: Result) -> u64 {
+    let fd = device.as_raw_fd();
+    let mut copy = argument;
+    // SAFETY: Each caller passes the request's own type.
+    assert_eq!(
+        unsafe { device.ioctl_at(request, ptr::from_mut(&mut copy).cast()) },
+        expected
+    );
+    cost_of(|| {
+        copy = argument;
+        // SAFETY: As above.
+        unsafe { libc::ioctl(fd, request as _, ptr::from_mut(&mut copy).cast::<c_void>()) };
+    })
+}
+
+fn open_and_close_cost() -> u64 {
+    // SAFETY: The path is a string, and the descriptor is this closure's own.
+    cost_of(|| {
+        assert_eq!(
+            unsafe { libc::close(libc::open(c"/dev/cec0".as_ptr(), libc::O_RDWR)) },
+            0
+        )
+    })
+}
+
+/// From the driver's report of a frame until a blocked reader is back in user space.
+fn wake_up_cost(player: &Device) -> u64 {
+    let (follower, (times, woken)) = (player.reopen().with_mode(FOLLOWER), mpsc::channel());
+    let reader = background(move || {
+        // So that it runs as soon as it is woken.
+        take_priority();
+        while follower.receive(0).is_ok() && times.send(now()).is_ok() {}
+    });
+    let cost = median(|| {
+        receive().unwrap();
+        woken.recv().unwrap() - reading("receiving")
+    });
+    reader.signal(0);
+    reader.join_within(100);
+    cost
+}
+
+/// From just before the ioctl until the driver has the frame.
+fn transmit_cost(sender: &Device) -> u64 {
+    let message = msg("40:04");
+    median(|| {
+        let start = now();
+        sender.transmit(message).unwrap();
+        sleep_ms(10);
+        reading("transmit") - start
+    })
+}
+
+pub fn instructions(core: Core) -> Vec<Figure> {
+    let player = player(core);
+    let nonblocking = player.reopen().nonblocking();
+    let bare = ioctl_cost(&player, libc::FIONCLEX as u32, 0, Ok(()));
+    let mut costs = vec![
+        (
+            "Poll to self".into(),
+            ioctl_cost(&player, TRANSMIT, msg("44"), Ok(())),
+        ),
+        (
+            "Empty non-blocking receive".into(),
+            ioctl_cost(&nonblocking, RECEIVE, cec_msg::default(), Err(EAGAIN)),
+        ),
+        (
+            "Get logical addresses".into(),
+            ioctl_cost(&player, G_LOG_ADDRS, identity(&[]), Ok(())),
+        ),
+        ("Open and close".into(), open_and_close_cost()),
+        (
+            "Received frame to the reader's wake-up".into(),
+            wake_up_cost(&player),
+        ),
+        (
+            "Blocking transmit to the driver call".into(),
+            transmit_cost(&player),
+        ),
+        (
+            "Non-blocking transmit to the driver call".into(),
+            transmit_cost(&nonblocking),
+        ),
+    ];
+    for count in [1, 10, 100] {
+        let plural = if count == 1 { "" } else { "s" };
+        let cost = delivery_cost(&handles(&player, count, FOLLOWER));
+        costs.push((format!("Delivery to {count} follower{plural}"), cost));
+    }
+    let figure =
+        |(what, cost): (String, u64)| Figure::new(what, cost as f64, 0, Target::RatioAtMost(1.0));
+    let bare = Figure::new(
+        "An ioctl that reaches no driver",
+        bare as f64,
+        0,
+        Target::None,
+    );
+    [bare]
+        .into_iter()
+        .chain(costs.into_iter().map(figure))
+        .collect()
+}
+
+pub fn memory(core: Core) -> Vec<Figure> {
+    const ADAPTERS: u32 = 200;
+    const HANDLES: usize = 2000;
+    core.load("");
+    let (adapters, adapter) = memory_taken(|| {
+        load(ADAPTERS);
+        Vec::from_iter((0..ADAPTERS).map(Device::open).map(Device::nonblocking))
+    });
+    for adapter in &adapters {
+        adapter.set_phys_addr(0x1000).unwrap();
+        adapter.set_log_addrs(Role::Player).unwrap();
+    }
+    sleep_ms(1000);
+    let ((), waiting) = memory_taken(|| {
+        let request = msg("40:8f")
+            .with_reply(CEC_MSG_REPORT_POWER_STATUS)
+            .with_timeout(60_000);
+        for adapter in &adapters {
+            (0..18).for_each(|_| _ = adapter.transmit(request).unwrap());
+        }
+    });
+    let (_followers, handle) = memory_taken(|| handles(&adapters[0], HANDLES, FOLLOWER));
+    let ((), messages) = memory_taken(|| (0..54).for_each(|_| receive().unwrap()));
+    [
+        (
+            "An adapter with one handle, idle",
+            adapter,
+            ADAPTERS as usize,
+        ),
+        (
+            "The same, with 18 transmits pending",
+            adapter + waiting,
+            ADAPTERS as usize,
+        ),
+        ("A handle, idle", handle, HANDLES),
+        ("A handle with 54 messages", handle + messages, HANDLES),
+    ]
+    .map(|(what, bytes, count)| Figure::new(what, bytes as f64 / count as f64, 0, Target::None))
+    .into()
+}

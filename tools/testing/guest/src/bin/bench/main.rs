@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Usage: bench [PART...]
+//!
+//! Measures the C framework and ours in one boot, and prints Markdown tables. The parts are `cost`,
+//! `wire` and `latency`. Fails if a figure misses its target.
+
+mod cost;
+mod wire;
+
+use cec_guest::*;
+use std::{env, process::ExitCode};
+
+/// What ours must reach.
+#[derive(Clone, Copy)]
+enum Target {
+    None,
+    AtMost(f64),
+    AtLeast(f64),
+    RatioAtMost(f64),
+}
+
+/// One measurement of one framework.
+struct Figure {
+    what: String,
+    value: f64,
+    decimals: usize,
+    target: Target,
+}
+
+impl Figure {
+    fn new(what: impl Into<String>, value: f64, decimals: usize, target: Target) -> Self {
+        Self {
+            what: what.into(),
+            value,
+            decimals,
+            target,
+        }
+    }
+}
+
+/// Prints a table of what `measure` finds on each framework. Returns how many targets are missed.
+fn compare(title: &str, measure: fn(modules::Core) -> Vec<Figure>) -> usize {
+    let [theirs, ours] = [modules::Core::C, modules::Core::Rust].map(|core| {
+        let figures = measure(core);
+        assert_eq!(modules::unload_all(), NOTHING);
+        figures
+    });
+    println!("\n| {title} | C | Ours | Ratio | Target |\n| --- | ---: | ---: | ---: | --- |");
+    let is_missed = |(theirs, ours): &(&Figure, &Figure)| {
+        let (c, value, decimals) = (theirs.value, ours.value, ours.decimals);
+        let (target, met) = match ours.target {
+            Target::None => (String::new(), true),
+            Target::AtMost(most) => (format!("at most {most}"), value <= most),
+            Target::AtLeast(least) => (format!("at least {least}"), value >= least),
+            Target::RatioAtMost(most) => (format!("ratio at most {most}"), value <= most * c),
+        };
+        let ratio = if c == 0.0 {
+            String::new()
+        } else {
+            format!("{:.2}", value / c)
+        };
+        let verdict = if met { "" } else { ": MISSED" };
+        println!(
+            "| {} | {c:.decimals$} | {value:.decimals$} | {ratio} | {target}{verdict} |",
+            ours.what
+        );
+        !met
+    };
+    theirs.iter().zip(&ours).filter(is_missed).count()
+}
+
+fn main() -> ExitCode {
+    require_vm();
+    let parts: Vec<String> = env::args().skip(1).collect();
+    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
+    if let Some(unknown) = parts
+        .iter()
+        .find(|part| !["cost", "wire", "latency"].contains(&part.as_str()))
+    {
+        println!("no part '{unknown}'; there are cost, wire and latency");
+        return ExitCode::FAILURE;
+    }
+    let mut missed = 0;
+    if is_wanted("cost") {
+        missed += compare("Instructions", cost::instructions);
+        missed += compare("Bytes", cost::memory);
+    }
+    if is_wanted("wire") {
+        missed += compare("On one GPIO wire", wire::speed);
+    }
+    if is_wanted("latency") {
+        missed += compare("With interrupts late", wire::latency);
+    }
+    println!("\n{missed} targets missed");
+    ExitCode::from(u8::from(missed > 0))
+}

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Usage: stress SECONDS SEED
+//!
+//! Races programs, signals, faults and the coming and going of adapters, and fails on the first
+//! report of the kernel, on a thread that makes no progress, and on a leak.
+
+mod programs;
+mod world;
+
+use cec_guest::*;
+use fastrand::Rng;
+use programs::Handles;
+use std::{
+    env, process,
+    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    time::{Duration, Instant},
+};
+
+const PROGRAMS: usize = 6;
+const STALLED: Duration = Duration::from_secs(120);
+const KMEMLEAK: &str = "/sys/kernel/debug/kmemleak";
+
+/// What the faults that are injected rightly lead to.
+const EXPECTED: [&str; 4] = [
+    "timed out",
+    "the driver failed to",
+    "no room to answer",
+    "cannot tell if address",
+];
+
+static STOP: AtomicBool = AtomicBool::new(false);
+
+/// A thread that repeats one kind of operation.
+struct Actor {
+    name: &'static str,
+    task: Task<()>,
+    done: &'static AtomicU64,
+    last_progress: (u64, Instant),
+}
+
+impl Actor {
+    fn start(name: &'static str, mut random: Rng, act: impl Fn(&mut Rng) + Send + 'static) -> Self {
+        let done: &AtomicU64 = Box::leak(Box::default());
+        let task = background(move || {
+            while !STOP.load(Relaxed) {
+                act(&mut random);
+                done.fetch_add(1, Relaxed);
+            }
+        });
+        Self {
+            name,
+            task,
+            done,
+            last_progress: (0, Instant::now()),
+        }
+    }
+
+    fn check(&mut self) {
+        let done = self.done.load(Relaxed);
+        if done != self.last_progress.0 {
+            self.last_progress = (done, Instant::now());
+        }
+        if !self.task.is_blocked() && !STOP.load(Relaxed) {
+            fail(&format!("'{}' has panicked", self.name));
+        }
+        if self.task.is_blocked() && self.last_progress.1.elapsed() > STALLED {
+            println!(
+                "{}",
+                tools::try_run("grep . /proc/[0-9]*/task/*/stack | tail -n 300").1
+            );
+            fail(&format!("'{}' is stuck", self.name));
+        }
+    }
+}
+
+fn fail(why: &str) -> ! {
+    println!("FAIL stress: {why}");
+    process::exit(1)
+}
+
+fn check_log(log: &mut kmsg::Log) {
+    let mut records = log.take();
+    records.retain(|record| {
+        let mut expected = EXPECTED.iter().chain(&gpio::HARMLESS);
+        !expected.any(|text| record.text.contains(text))
+    });
+    if let Some(first) = kmsg::first_complaint(&records) {
+        sleep_ms(2000);
+        (records.iter().chain(&log.take())).for_each(|record| println!("    {}", record.text));
+        fail(&format!("the kernel logged: {}", first.text));
+    }
+    if kmsg::kernel_is_damaged() {
+        fail("the kernel reported a fault");
+    }
+}
+
+fn check_for_leaks() {
+    let stuck = modules::unload_all();
+    if !stuck.is_empty() {
+        fail(&format!("cannot unload {stuck:?}"));
+    }
+    // An object is reported once it is five seconds old and the same in two scans.
+    sleep_ms(6000);
+    (0..2).for_each(|_| write(KMEMLEAK, "scan").unwrap());
+    let leaks = read(KMEMLEAK);
+    if !leaks.is_empty() {
+        println!("{leaks}");
+        fail("memory was leaked");
+    }
+}
+
+fn main() {
+    require_vm();
+    let [seconds, seed] = [1, 2].map(|n| env::args().nth(n).unwrap().parse::<u64>().unwrap());
+    let (mut random, mut log) = (Rng::with_seed(seed), kmsg::Log::from_now());
+    write(KMEMLEAK, "scan=off").unwrap();
+    world::load();
+
+    let handles: &Handles = Box::leak(Box::default());
+    let mut actors = vec![
+        Actor::start("faults", random.fork(), world::inject),
+        Actor::start("lifecycle", random.fork(), |random| {
+            world::upheave(random, handles)
+        }),
+        Actor::start("victims", random.fork(), programs::kill_one),
+    ];
+    actors
+        .extend((0..PROGRAMS).map(|_| Actor::start("programs", random.fork(), |r| handles.act(r))));
+
+    let (start, mut shown) = (Instant::now(), 0);
+    let total = |actors: &[Actor]| actors.iter().map(|a| a.done.load(Relaxed)).sum::<u64>();
+    while actors.iter().any(|actor| actor.task.is_blocked()) {
+        let elapsed = start.elapsed().as_secs();
+        STOP.store(elapsed >= seconds, Relaxed);
+        // Also what ends the waits that have no timeout.
+        for _ in 0..20 {
+            actors[actors.len() - 1 - random.usize(..PROGRAMS)]
+                .task
+                .signal(match random.u8(..4) {
+                    0 => libc::SA_RESTART,
+                    _ => 0,
+                });
+        }
+        actors.iter_mut().for_each(Actor::check);
+        check_log(&mut log);
+        if elapsed >= shown + 60 {
+            shown = elapsed;
+            println!("    {elapsed} s, {} operations", total(&actors));
+        }
+    }
+    handles.close_all();
+    check_for_leaks();
+    check_log(&mut log);
+
+    let [faults, upheavals, victims] = [0, 1, 2].map(|actor| actors[actor].done.load(Relaxed));
+    let (sent, received) = (handles.sent.load(Relaxed), handles.received.load(Relaxed));
+    let summary = format!(
+        "seed {seed}, {seconds} s, {} operations ({faults} faults, {upheavals} removals, \
+         {victims} kills, {sent} transmits accepted, {received} messages received)",
+        total(&actors)
+    );
+    if [faults, upheavals, victims, sent, received].contains(&0) {
+        fail(&format!("too little happened: {summary}"));
+    }
+    println!("PASS stress: {summary}");
+}

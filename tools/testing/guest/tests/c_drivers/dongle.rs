@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Plays a Pulse-Eight dongle behind a pseudo-terminal. Its bus has a TV that acknowledges.
+
+use cec_guest::*;
+use std::{
+    fs::{File, OpenOptions},
+    io::{Read, Write},
+    os::{fd::AsRawFd, unix::fs::OpenOptionsExt},
+    sync::{
+        atomic::{AtomicBool, Ordering::SeqCst},
+        Arc, Mutex,
+    },
+};
+
+// A packet is START, a code, its parameters and END. ESCAPE comes before a byte that is 3 too low.
+const START: u8 = 0xff;
+const END: u8 = 0xfe;
+const ESCAPE: u8 = 0xfd;
+
+const FRAME_START: u8 = 0x05;
+const FRAME_DATA: u8 = 0x06;
+const END_OF_FRAME: u8 = 0x80;
+const ACCEPTED: u8 = 0x08;
+const SET_ACK_MASK: u8 = 0x0a;
+const TRANSMIT: u8 = 0x0b;
+const TRANSMIT_LAST: u8 = 0x0c;
+const SUCCEEDED: u8 = 0x10;
+const NOT_ACKNOWLEDGED: u8 = 0x12;
+const FIRMWARE_VERSION: u8 = 0x15;
+
+#[derive(Default)]
+pub struct Seen {
+    pub ack_mask: u16,
+    pub frames: Vec<String>,
+    /// Frames get no result.
+    pub stalled: bool,
+}
+
+struct Shared {
+    master: File,
+    seen: Mutex<Seen>,
+    unplugged: AtomicBool,
+}
+
+/// Dropping it hangs the line up.
+pub struct Dongle {
+    shared: Arc<Shared>,
+    firmware: Option<Task<()>>,
+    /// The serial port.
+    pub path: String,
+}
+
+impl Dongle {
+    pub fn plug_in() -> Self {
+        let mut options = OpenOptions::new();
+        options
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_NOCTTY | libc::O_NONBLOCK);
+        let master = options.open("/dev/ptmx").unwrap();
+        let mut number: libc::c_uint = 0;
+        // SAFETY: The descriptor is open, and `TIOCGPTN` writes one `c_uint`.
+        unsafe {
+            check(libc::unlockpt(master.as_raw_fd())).unwrap();
+            check(libc::ioctl(master.as_raw_fd(), libc::TIOCGPTN, &mut number)).unwrap();
+        }
+        let shared = Arc::new(Shared {
+            master,
+            seen: Mutex::default(),
+            unplugged: AtomicBool::new(false),
+        });
+        let firmware = shared.clone();
+        Self {
+            shared,
+            firmware: Some(background(move || firmware.run())),
+            path: format!("/dev/pts/{number}"),
+        }
+    }
+
+    pub fn seen(&self) -> std::sync::MutexGuard<'_, Seen> {
+        self.shared.seen.lock().unwrap()
+    }
+
+    /// Passes on a frame from the bus.
+    pub fn receive(&self, frame: &str) {
+        let message = msg(frame);
+        for (byte, number) in message.msg.iter().zip(1..=message.len) {
+            let code = if number == 1 { FRAME_START } else { FRAME_DATA };
+            let end = if number == message.len {
+                END_OF_FRAME
+            } else {
+                0
+            };
+            self.shared.say(&[code | end, *byte]);
+        }
+    }
+}
+
+impl Drop for Dongle {
+    fn drop(&mut self) {
+        self.shared.unplugged.store(true, SeqCst);
+        self.firmware.take().unwrap().join_within(1000);
+    }
+}
+
+impl Shared {
+    fn say(&self, packet: &[u8]) {
+        let mut bytes = vec![START];
+        for byte in packet {
+            match *byte {
+                ESCAPE.. => bytes.extend([ESCAPE, byte - 3]),
+                plain => bytes.push(plain),
+            }
+        }
+        bytes.push(END);
+        (&self.master).write_all(&bytes).unwrap();
+    }
+
+    fn run(&self) {
+        let (mut packet, mut frame, mut escaped) = (Vec::new(), cec_msg::default(), false);
+        while !self.unplugged.load(SeqCst) {
+            let mut byte = [0];
+            // Also while nobody has the port open, which gives an error.
+            if !matches!((&self.master).read(&mut byte), Ok(1)) {
+                sleep_ms(5);
+                continue;
+            }
+            match byte[0] {
+                START => packet.clear(),
+                END => self.carry_out(&packet, &mut frame),
+                ESCAPE => escaped = true,
+                byte => packet.push(byte + if std::mem::take(&mut escaped) { 3 } else { 0 }),
+            }
+        }
+    }
+
+    fn carry_out(&self, packet: &[u8], frame: &mut cec_msg) {
+        match *packet {
+            // The first version, which has no settings to read.
+            [FIRMWARE_VERSION] => return self.say(&[FIRMWARE_VERSION, 0, 1]),
+            [SET_ACK_MASK, high, low] => {
+                self.seen.lock().unwrap().ack_mask = u16::from_be_bytes([high, low]);
+            }
+            [TRANSMIT | TRANSMIT_LAST, byte] => {
+                frame.msg[frame.len as usize] = byte;
+                frame.len += 1;
+            }
+            _ => {}
+        }
+        self.say(&[ACCEPTED, packet[0]]);
+        if packet[0] != TRANSMIT_LAST {
+            return;
+        }
+        let frame = std::mem::take(frame);
+        sleep_ms(frame_ms(frame.len) as u64);
+        let mut seen = self.seen.lock().unwrap();
+        seen.frames.push(frame.frame());
+        match frame.msg[0] & 0xf {
+            _ if seen.stalled => {}
+            0 | 15 => self.say(&[SUCCEEDED]),
+            _ => self.say(&[NOT_ACKNOWLEDGED]),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `cec-compliance` between two GPIO drivers on one wire.
+
+use cec_guest::{
+    gpio::Driver::{self, *},
+    tools::*,
+    *,
+};
+
+/// Sets a TV and a player up as a user would. Returns their nodes and their followers.
+fn tv_and_player(drivers: [Driver; 2]) -> ([u32; 2], [Daemon; 2]) {
+    let [tv, player] = gpio::open(drivers, "").map(|device| device.node);
+    run(&format!("cec-ctl -d{tv} --tv --phys-addr 0.0.0.0"));
+    run(&format!(
+        "cec-ctl -d{player} --playback --phys-addr 1.0.0.0"
+    ));
+    let followers = [tv, player].map(|node| spawn(&format!("cec-follower -d{node} >/dev/null")));
+    ([tv, player], followers)
+}
+
+fn adapter_suite(peer: Driver, tested: Driver) {
+    let ([_, player], [_tv, own_follower]) = tv_and_player([peer, tested]);
+    drop(own_follower);
+    assert_compliance(&format!("-d{player} -A"), 11);
+}
+
+#[test]
+fn ours_passes_the_adapter_suite_against_the_c_driver() {
+    adapter_suite(C, Rust);
+}
+
+#[test]
+fn the_c_driver_passes_the_adapter_suite_against_ours() {
+    adapter_suite(Rust, C);
+}
+
+#[test]
+fn the_c_driver_passes_the_adapter_suite_on_our_core() {
+    adapter_suite(Rust, COnRust);
+}
+
+#[test]
+fn remote_suite_against_a_tv() {
+    let ([_, player], _followers) = tv_and_player([Rust; 2]);
+    assert_compliance(&format!("-d{player} -r0 -t10"), 87);
+}
+
+#[test]
+fn remote_suite_against_a_player() {
+    let ([tv, _], _followers) = tv_and_player([Rust; 2]);
+    assert_compliance(&format!("-d{tv} -r4 -t10"), 83);
+}

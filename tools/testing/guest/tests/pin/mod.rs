@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The pin engine and `cec_gpio_rust`, on the simulated wire.
+
+mod compliance;
+#[cfg(any(target_arch = "aarch64", target_arch = "arm"))]
+mod device_tree;
+mod driver;
+mod injection;
+mod recordings;
+mod timing;
+mod wire_faults;
+
+use cec_guest::{gpio::Driver, *};
+
+/// A TV and a player, both ours.
+fn ours() -> (Device, Device) {
+    gpio::tv_and_player([Driver::Rust; 2], "")
+}
+
+/// One of the engine's counters in `status`.
+#[track_caller]
+fn counter(device: &Device, label: &str) -> u64 {
+    device.status(label).expect(label).parse().unwrap()
+}

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A wire that is contested, stuck or abandoned.
+
+use super::*;
+use crate::common::*;
+
+#[test]
+fn the_loser_of_an_arbitration_receives_the_winners_frame() {
+    let (tv, player) = ours();
+    gpio::set("cec", 0);
+    let [winner, loser] = [(&tv, "04:36"), (&player, "40:04")].map(|(device, frame)| {
+        let device = device.clone();
+        background(move || device.transmit(frame).unwrap())
+    });
+    // The wire falls under both of them, as a rival's start bit does.
+    write(tv.debugfs("error-inj"), "any rx-arb-lost 0x04").unwrap();
+    gpio::set("cec", 1);
+    let [winner, loser] = [winner, loser].map(|task| task.join_within(1000));
+    assert_eq!([winner.tx() & SENT, loser.tx() & SENT], [SENT; 2]);
+    assert!(loser.tx_arb_lost_cnt > 0, "{loser:?}");
+    assert_eq!(player.receive(10).unwrap().frame(), "04:36");
+    assert_eq!(tv.receive(10).unwrap().frame(), "40:04");
+    assert!(counter(&player, "frames heard") > counter(&player, "arbitrations lost"));
+}
+
+#[test]
+fn a_frame_that_timed_out_on_a_stuck_wire_is_never_sent() {
+    kmsg::allow("timed out");
+    let (tv, player) = ours();
+    gpio::set("cec", 0);
+    assert_eq!(player.transmit("40:36").unwrap().tx(), TIMED_OUT);
+    assert_eq!(player.status("pin state").unwrap(), "wire is low");
+    sleep_ms(5000);
+    gpio::set("cec", 1);
+    assert_eq!(gpio::record(|| sleep_ms(3000)).1.len(), 0);
+    assert_eq!(player.transmit("40:04").unwrap().tx(), SENT);
+    sleep_ms(5);
+    assert_eq!(tv.frames(), ["40:04"]);
+}
+
+#[test]
+fn unbinding_in_mid_frame_releases_the_wire_and_wakes_everybody() {
+    let (tv, player) = ours();
+    let (reader, sender) = (player.clone(), player.clone());
+    let reader = background(move || reader.receive(0));
+    let sender = background(move || sender.transmit(LONGEST));
+    // A pulse of a second makes sure that the driver is pulling when it goes.
+    let long_bit = "tx-custom-low-usecs 1000000\nany tx-custom-bit 42";
+    write(player.debugfs("error-inj"), long_bit).unwrap();
+    sleep_ms(200);
+    assert!(!gpio::is_high());
+
+    Driver::Rust.binding("unbind", gpio::PLAYER).unwrap();
+    assert!(gpio::is_high());
+    assert_eq!(reader.join_within(10), Err(ENODEV));
+    assert_eq!(sender.join_within(10).unwrap().tx(), ABORTED);
+    assert_eq!(gpio::record(|| sleep_ms(2000)).1.len(), 0);
+    assert_eq!(tv.frames(), NOTHING);
+
+    Driver::Rust.binding("bind", gpio::PLAYER).unwrap();
+    let player = Device::open(1).configured(0x1000, Role::Player);
+    assert_eq!(player.transmit("40:04").unwrap().tx(), SENT);
+}
+
+#[test]
+fn monitors_see_a_poll_that_was_abandoned_without_eom() {
+    let (tv, player) = ours();
+    let monitor = tv.reopen().with_mode(CEC_MODE_MONITOR_ALL);
+    assert_eq!(player.transmit("45:8f").unwrap().tx(), NACKED);
+    sleep_ms(10);
+    assert_eq!(monitor.frames(), ["45"; 4]);
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Many handles and many adapters. Costs are counts of instructions, which do not vary.
+
+use cec_guest::{stopwatch::*, *};
+
+fn player(adapters: u32) -> Device {
+    modules::load("cec");
+    load(adapters);
+    Device::open(0).configured(0x1000, Role::Player)
+}
+
+#[test]
+fn handles_that_receive_nothing_cost_a_delivery_nothing() {
+    let player = player(1);
+    let follower = handles(&player, 1, FOLLOWER);
+    let alone = delivery_cost(&follower);
+    let _idle = handles(&player, 1000, CEC_MODE_INITIATOR);
+    assert_in!(delivery_cost(&follower), 0..=alone + alone / 50);
+}
+
+#[test]
+fn a_delivery_and_memory_are_linear_in_the_handles() {
+    let player = player(1);
+    let (mut followers, first_hundreds) = memory_taken(|| handles(&player, 200, FOLLOWER));
+    let cost = delivery_cost(&followers);
+    let (more, rest) = memory_taken(|| handles(&player, 800, FOLLOWER));
+    followers.extend(more);
+    assert_in!(delivery_cost(&followers), cost..=5 * cost + cost / 10);
+    assert_in!(rest, first_hundreds..5 * first_hundreds);
+}
+
+#[test]
+fn other_adapters_cost_a_delivery_nothing_and_memory_is_linear_in_them() {
+    modules::load("cec");
+    let [(cost, _), (_, memory), (cost_of_256, memory_of_256)] = [1, 64, 256].map(|adapters| {
+        let (player, memory) = memory_taken(|| player(adapters));
+        let cost = delivery_cost(&[player.with_mode(FOLLOWER)]);
+        modules::unload("cec_stopwatch").unwrap();
+        (cost, memory)
+    });
+    assert_in!(cost_of_256, 0..=cost + cost / 50);
+    assert_in!(memory_of_256, memory..5 * memory);
+}
+
+#[test]
+fn a_handles_memory_is_charged_to_its_cgroup() {
+    const GROUP: &str = "/tmp/cgroup/cec";
+    let player = player(1);
+    tools::run("mkdir -p /tmp/cgroup && mount -t cgroup2 none /tmp/cgroup");
+    write("/tmp/cgroup/cgroup.subtree_control", "+memory").unwrap();
+    std::fs::create_dir_all(GROUP).unwrap();
+    write(format!("{GROUP}/cgroup.procs"), "0").unwrap();
+    let charged = || {
+        read(format!("{GROUP}/memory.current"))
+            .parse::<i64>()
+            .unwrap()
+    };
+    let before = charged();
+    let (_handles, taken) = memory_taken(|| handles(&player, 1000, FOLLOWER));
+    assert_in!(charged() - before, taken * 8 / 10..taken * 2);
+}
+
+#[test]
+fn running_out_of_nodes_is_a_clear_error() {
+    kmsg::allow("no node is free: cec0 to cec255 are in use");
+    sim::load(0);
+    (0..256).for_each(|_| sim::command("add no-rc"));
+    assert_eq!(write(sim::CONTROL, "add no-rc\n"), Err(Errno(libc::ENFILE)));
+    sim::command("cec100 remove");
+    assert_eq!(sim::add("no-rc").node, 100);
+}

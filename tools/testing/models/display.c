@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The display driver that a CEC chip belongs to, and the files that control the two. */
+
+#include <linux/debugfs.h>
+#include <linux/hrtimer.h>
+#include <linux/module.h>
+#include <linux/platform_device.h>
+#include <media/cec-notifier.h>
+
+#include "models.h"
+
+static char *chip = "dw-hdmi";
+module_param(chip, charp, 0444);
+MODULE_PARM_DESC(chip, "dw-hdmi, tda998x, or tda9950 for that chip on its own");
+
+static char *port = KBUILD_MODNAME;
+module_param(port, charp, 0444);
+MODULE_PARM_DESC(port, "The platform device in whose name the notifier is fed");
+
+static const struct model *const models[] = { &dw_hdmi_model, &tda998x_model, &tda9950_model };
+static const struct model *model;
+static struct platform_device *display;
+static struct cec_notifier *notifier;
+static struct hrtimer chatter;
+static u32 chatter_us;
+
+struct bus_port *model_port;
+struct model_faults model_faults = { .wrong_length = U32_MAX };
+u32 model_accesses;
+
+u8 model_reported_length(u8 len)
+{
+	u32 wrong = xchg(&model_faults.wrong_length, U32_MAX);
+
+	return wrong <= U8_MAX ? wrong : len;
+}
+
+static int connector_set(void *unused, u64 id)
+{
+	struct cec_connector_info info = { .type = CEC_CONNECTOR_TYPE_DRM, .drm.connector_id = id };
+	struct device *dev __free(put_device) = bus_find_device_by_name(&platform_bus_type, NULL, port);
+
+	if (!dev)
+		return -ENODEV;
+	cec_notifier_conn_unregister(notifier);
+	notifier = id ? cec_notifier_conn_register(dev, NULL, &info) : NULL;
+	return id && !notifier ? -ENOMEM : 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(connector_fops, NULL, connector_set, "%llu\n");
+
+static int phys_addr_set(void *unused, u64 address)
+{
+	cec_notifier_set_phys_addr(notifier, address);
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(phys_addr_fops, NULL, phys_addr_set, "%llu\n");
+
+/* Frames at a rate that no wire could bring. */
+static enum hrtimer_restart chat(struct hrtimer *timer)
+{
+	static const u8 standby[] = { 0x0f, CEC_MSG_STANDBY };
+
+	model->listener.received(standby, sizeof(standby));
+	hrtimer_forward_now(timer, us_to_ktime(chatter_us));
+	return HRTIMER_RESTART;
+}
+
+static int chatter_set(void *unused, u64 period_us)
+{
+	hrtimer_cancel(&chatter);
+	chatter_us = period_us;
+	if (chatter_us)
+		hrtimer_start(&chatter, 0, HRTIMER_MODE_REL);
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(chatter_fops, NULL, chatter_set, "%llu\n");
+
+static void add_files(struct dentry *dir)
+{
+	debugfs_create_file_unsafe("connector", 0200, dir, NULL, &connector_fops);
+	debugfs_create_file_unsafe("phys_addr", 0200, dir, NULL, &phys_addr_fops);
+	debugfs_create_file_unsafe("chatter_us", 0200, dir, NULL, &chatter_fops);
+	debugfs_create_u32("accesses", 0400, dir, &model_accesses);
+	debugfs_create_bool("error_with_result", 0600, dir, &model_faults.error_with_result);
+	debugfs_create_u32("wrong_length", 0600, dir, &model_faults.wrong_length);
+	debugfs_create_u32("failing_transfer", 0600, dir, &model_faults.failing_transfer);
+	debugfs_create_bool("fail_after_effect", 0600, dir, &model_faults.fail_after_effect);
+}
+
+static void remove_files(void *dir)
+{
+	debugfs_remove(dir);
+	cec_notifier_conn_unregister(notifier);
+}
+
+static void disconnect(void *port)
+{
+	hrtimer_cancel(&chatter);
+	bus_disconnect(port);
+}
+
+static int display_probe(struct platform_device *pdev)
+{
+	struct dentry *dir = debugfs_create_dir(KBUILD_MODNAME, NULL);
+	struct device *dev = &pdev->dev;
+	int irq = devm_add_action_or_reset(dev, remove_files, dir) ?: line_add(dev, dir);
+
+	if (irq < 0)
+		return irq;
+	hrtimer_setup(&chatter, chat, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
+	model_port = bus_connect(&model->listener);
+	if (IS_ERR(model_port))
+		return PTR_ERR(model_port);
+	add_files(dir);
+	return devm_add_action_or_reset(dev, disconnect, model_port) ?: model->attach(dev, irq);
+}
+
+static int display_suspend(struct device *dev)
+{
+	model->lose_power();
+	return 0;
+}
+
+static const struct dev_pm_ops display_pm = { .suspend_noirq = display_suspend };
+
+static struct platform_driver display_driver = {
+	.probe = display_probe,
+	.driver = { .name = KBUILD_MODNAME, .pm = &display_pm },
+};
+
+static int __init models_init(void)
+{
+	int error;
+
+	for (int i = 0; i < ARRAY_SIZE(models); i++)
+		if (!strcmp(chip, models[i]->name))
+			model = models[i];
+	error = model ? platform_driver_register(&display_driver) : -EINVAL;
+	if (error)
+		return error;
+	display = platform_device_register_simple(KBUILD_MODNAME, PLATFORM_DEVID_NONE, NULL, 0);
+	if (IS_ERR(display))
+		platform_driver_unregister(&display_driver);
+	return PTR_ERR_OR_ZERO(display);
+}
+module_init(models_init);
+
+static void __exit models_exit(void)
+{
+	platform_device_unregister(display);
+	platform_driver_unregister(&display_driver);
+}
+module_exit(models_exit);
+
+MODULE_DESCRIPTION("Models of HDMI bridges' CEC chips");
+MODULE_LICENSE("GPL");

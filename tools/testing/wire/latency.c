@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Delaying one tap's interrupts while the others run on time.
+ *
+ * A timer whose callback touches a tap's line is that driver's bit timer. Its callback is swapped
+ * for one that counts it and puts it off, which works on the C engine and on ours alike.
+ */
+
+#include <linux/cpumask.h>
+#include <linux/hardirq.h>
+#include <linux/hrtimer_bases.h>
+
+#include "wire.h"
+
+struct wire_tap wire_taps[WIRE_TAPS];
+
+/* Never started. Its base knows which timer is running. */
+static struct hrtimer lookout;
+
+u64 wire_delay_ns(struct wire_tap *tap)
+{
+	u32 most = READ_ONCE(tap->delay_us) * NSEC_PER_USEC;
+
+	return most ? prandom_u32_state(&tap->random) % (most + 1) : 0;
+}
+
+static enum hrtimer_restart expire_late(struct hrtimer *timer)
+{
+	struct wire_tap *tap = wire_taps;
+
+	while (tap->timer != timer)
+		if (WARN_ON(++tap == wire_taps + WIRE_TAPS))
+			return HRTIMER_NORESTART;
+
+	if (hrtimer_get_expires(timer) == tap->postponed) {
+		/* A driver may count its next deadline from this one. */
+		hrtimer_set_expires(timer, tap->due);
+	} else if (READ_ONCE(tap->delay_us)) {
+		tap->due = hrtimer_get_expires(timer);
+		tap->postponed = tap->due + wire_delay_ns(tap);
+		hrtimer_set_expires(timer, tap->postponed);
+		return HRTIMER_RESTART;
+	}
+	tap->postponed = KTIME_MAX;
+	tap->timer_interrupts++;
+	return tap->expired(timer);
+}
+
+void wire_adopt_timer(struct wire_tap *tap)
+{
+	struct hrtimer *timer = lookout.base->running;
+
+	if (tap->timer || num_online_cpus() > 1 || !in_hardirq() || !timer ||
+	    ACCESS_PRIVATE(timer, function) == wire_deliver)
+		return;
+	tap->timer = timer;
+	tap->expired = ACCESS_PRIVATE(timer, function);
+	tap->postponed = KTIME_MAX;
+	tap->timer_interrupts++;
+	ACCESS_PRIVATE(timer, function) = expire_late;
+}
+
+void wire_latency_init(void)
+{
+	hrtimer_setup(&lookout, expire_late, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	for (int i = 0; i < WIRE_TAPS; i++)
+		prandom_seed_state(&wire_taps[i].random, i + 1);
+}
