@@ -40,13 +40,19 @@ impl<T> Singleton<T> {
     /// The value. `ENODEV` if there is none.
     #[inline]
     pub fn get(&self) -> Result<Arc<T>> {
+        self.with(|value| Ok(value.into()))
+    }
+
+    /// Lends the value to `action`, which must not sleep. `ENODEV` if there is none.
+    #[inline]
+    pub fn with<R>(&self, action: impl FnOnce(ArcBorrow<'_, T>) -> Result<R>) -> Result<R> {
         let _rcu = rcu::read_lock();
         let pointer = self.0.load(Acquire);
         if pointer.is_null() {
             return Err(ENODEV);
         }
         // SAFETY: By the type invariant, the `Arc` outlives this read-side critical section.
-        Ok(unsafe { ArcBorrow::from_raw(pointer.cast::<T>()) }.into())
+        action(unsafe { ArcBorrow::from_raw(pointer.cast::<T>()) })
     }
 }
 

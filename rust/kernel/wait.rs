@@ -88,6 +88,10 @@ impl WaitQueue {
                 None if timed_out => break Err(ETIMEDOUT),
                 None => timed_out = schedule(deadline),
             }
+            // The usual case, which need not join the queue again.
+            if let Some(value) = ready() {
+                break Ok(value);
+            }
         };
         // SAFETY: Both are initialised.
         unsafe { bindings::finish_wait(head, entry) };
@@ -96,11 +100,14 @@ impl WaitQueue {
 }
 
 /// Gives up the CPU, and returns whether the deadline has come.
+#[inline]
 fn schedule(deadline: Option<u64>) -> bool {
-    let mut expires = deadline.and_then(|deadline| i64::try_from(deadline).ok());
-    let expires = expires
-        .as_mut()
-        .map_or(core::ptr::null_mut(), core::ptr::from_mut);
-    // SAFETY: `expires` is null, which means never, or points to a time.
-    unsafe { bindings::schedule_hrtimeout(expires, bindings::hrtimer_mode_HRTIMER_MODE_ABS) == 0 }
+    let Some(mut expires) = deadline.and_then(|deadline| i64::try_from(deadline).ok()) else {
+        // SAFETY: It has no requirement but that the task may sleep, as a waiter may.
+        unsafe { bindings::schedule() };
+        return false;
+    };
+    let mode = bindings::hrtimer_mode_HRTIMER_MODE_ABS;
+    // SAFETY: As above, and `expires` is a time.
+    unsafe { bindings::schedule_hrtimeout(&raw mut expires, mode) == 0 }
 }

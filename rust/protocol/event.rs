@@ -2,7 +2,7 @@
 
 //! Events, and the queues in which they wait for one handle.
 
-use crate::{flags::flags, Buffer, LogAddrSet, Nanos, PhysAddr, Ring};
+use crate::{flags::flags, Buffer, Host, LogAddrSet, Nanos, PhysAddr, Ring};
 
 /// A change of address is two events and the claim that follows is a third.
 const STATE_QUEUE_LEN: usize = 3;
@@ -117,16 +117,16 @@ fn insert<B: Buffer<Item: Flagged>>(queue: &mut Ring<B>, end: End, item: B::Item
 }
 
 /// One queue for each kind of event, so that a flood of one kind does not push out another.
-pub(crate) struct EventQueues<B> {
+pub(crate) struct EventQueues<H: Host> {
     states: Ring<[Option<Event>; STATE_QUEUE_LEN]>,
     lost: Option<(Nanos, u32)>,
-    hotplug: Ring<[Edge; SIGNAL_QUEUE_LEN]>,
-    power: Ring<[Edge; SIGNAL_QUEUE_LEN]>,
+    hotplug: Ring<H::Inline<Edge, SIGNAL_QUEUE_LEN>>,
+    power: Ring<H::Inline<Edge, SIGNAL_QUEUE_LEN>>,
     /// Only a handle that has been a pin monitor has this one.
-    pub(crate) cec: Option<Ring<B>>,
+    pub(crate) cec: Option<Ring<H::Buffer<Edge>>>,
 }
 
-impl<B: Buffer<Item = Edge>> EventQueues<B> {
+impl<H: Host> EventQueues<H> {
     #[inline]
     pub(crate) fn new() -> Self {
         Self {

@@ -17,8 +17,8 @@ pub struct HandleId(pub u32);
 /// The mode and queues of one open file.
 pub struct Handle<H: Host> {
     pub(crate) mode: Mode,
-    messages: Ring<H::Buffer<Message>>,
-    pub(crate) events: EventQueues<H::Buffer<Edge>>,
+    messages: Ring<H::Inline<Message, RECEIVE_QUEUE_LEN>>,
+    pub(crate) events: EventQueues<H>,
     /// Its neighbours among the handles with the same follower mode.
     pub(crate) previous: Option<HandleId>,
     pub(crate) next: Option<HandleId>,
@@ -29,7 +29,7 @@ pub struct Handle<H: Host> {
 impl<H: Host> Handle<H> {
     /// A handle in the default mode, given room for [`RECEIVE_QUEUE_LEN`] messages.
     #[inline]
-    pub fn new(messages: H::Buffer<Message>) -> Self {
+    pub fn new(messages: H::Inline<Message, RECEIVE_QUEUE_LEN>) -> Self {
         Self {
             mode: Mode::default(),
             messages: Ring::new(messages),
@@ -58,6 +58,12 @@ impl<H: Host> Handle<H> {
     #[inline]
     pub fn queued_messages(&self) -> usize {
         self.messages.len()
+    }
+
+    /// The oldest message.
+    #[inline]
+    pub fn next_message(&self) -> Option<&Message> {
+        self.messages.front()
     }
 
     /// Takes the oldest message.

@@ -123,7 +123,12 @@ impl<B: Buffer> Ring<B> {
     #[inline]
     pub fn pop_front(&mut self) -> Option<B::Item> {
         let item = *self.front()?;
-        self.head = self.index(1) as u16;
+        // A queue that is emptied as fast as it fills keeps to one place, which stays in the cache.
+        self.head = if self.len == 1 {
+            0
+        } else {
+            self.index(1) as u16
+        };
         self.len = self.len.wrapping_sub(1);
         Some(item)
     }

@@ -14,7 +14,7 @@ use cec_kernel::{
     work::{self, Work},
 };
 use kernel::{
-    error::from_err_ptr,
+    bindings::MAX_ERRNO,
     prelude::*,
     sync::{new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SetOnce, SpinLock},
     types::Opaque,
@@ -97,7 +97,10 @@ impl Shim {
     ///
     /// Any other `raw` must come from `cec_allocate_adapter`, and not be deleted during `'a`.
     pub(crate) unsafe fn from_raw<'a>(raw: *mut cec_adapter) -> Option<ArcBorrow<'a, Self>> {
-        let raw = from_err_ptr(raw).ok().filter(|raw| !raw.is_null())?;
+        // `IS_ERR_OR_NULL()`, without a call for each frame.
+        if raw.is_null() || raw.addr().wrapping_neg() <= MAX_ERRNO as usize {
+            return None;
+        }
         // SAFETY: By the function's requirement, the driver holds a reference to the `Arc`.
         Some(unsafe { ArcBorrow::from_raw(raw.cast()) })
     }

@@ -30,6 +30,7 @@ mod pin;
 mod registration;
 mod requests;
 mod shared;
+mod storage;
 mod surroundings;
 pub mod uapi;
 

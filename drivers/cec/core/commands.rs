@@ -9,10 +9,11 @@ use crate::{
     shared::{Protocol, Shared},
     AdapterOps, Transmit,
 };
+use cec_kernel::spinlock::DirectGuard;
 use cec_protocol::Command;
 use kernel::{
     prelude::*,
-    sync::{Arc, MutexGuard, SpinLockIrqGuard},
+    sync::{Arc, MutexGuard},
 };
 
 pub(crate) struct Driver {
@@ -115,7 +116,7 @@ impl DriverGuard<'_> {
     }
 
     /// Runs commands up to the first transmit, so that a busy bus cannot keep the caller for ever.
-    fn run<'a>(&'a self, mut state: SpinLockIrqGuard<'a, Protocol>, transmit: bool) -> Result {
+    fn run<'a>(&'a self, mut state: DirectGuard<'a, Protocol>, transmit: bool) -> Result {
         let mut outcome = Ok(());
         state.host.running_commands = true;
         while let Some(driver) = &*self.driver {

@@ -7,30 +7,30 @@ use crate::{
     handle_table::{Entry, HandleTable},
     node::Node,
     shared::Shared,
-    surroundings::Storage,
+    surroundings::Surroundings,
 };
 use cec_kernel::{
     chrdev::{poll, FileOps, PollTable},
+    lease::Leasable,
     module::Pinned,
+    relaxed::Relaxed,
     wait::WaitQueue,
 };
-use cec_protocol::{Handle, HandleId, RECEIVE_QUEUE_LEN};
-use kernel::{
-    prelude::*,
-    sync::{
-        atomic::{Atomic, Relaxed},
-        Arc,
-    },
-};
+use cec_protocol::{Handle, HandleId};
+use kernel::{prelude::*, sync::Arc};
 
 #[pin_data]
 pub(crate) struct OpenFile {
     pub(crate) node: Arc<Node>,
     /// Set before `open` returns.
-    id: Atomic<u32>,
+    id: Relaxed<u32>,
     /// Those who wait for this file's messages, events or transmits.
     #[pin]
     pub(crate) waiters: WaitQueue,
+    /// Spares a program that polls an empty queue the lock. Changed under the lock.
+    pub(crate) may_have_messages: Relaxed<bool>,
+    /// The adapter's table has the lease. As part of this, it makes an open file one allocation.
+    handle: Leasable<Handle<Surroundings>>,
     _driver_module: Option<Pinned>,
 }
 
@@ -42,35 +42,42 @@ impl OpenFile {
 
     #[inline]
     pub(crate) fn id(&self) -> HandleId {
-        HandleId(self.id.load(Relaxed))
+        HandleId(self.id.get())
+    }
+
+    /// Something has been queued. Call it under the adapter's lock.
+    #[inline]
+    pub(crate) fn wake(&self) {
+        self.may_have_messages.set(true);
+        self.waiters.wake_all();
     }
 }
 
 impl FileOps for OpenFile {
     fn open(minor: u32) -> Result<Arc<Self>> {
-        let (node, driver_module) = Framework::get()?.open(minor)?;
+        let (node, driver_module) = Framework::open(minor)?;
         let file = pin_init!(Self {
             node,
-            id: Atomic::new(0),
+            id: Relaxed::default(),
             waiters <- WaitQueue::new(),
+            may_have_messages: Relaxed::default(),
+            handle: Leasable::new(Handle::new(Default::default())),
             _driver_module: driver_module,
         });
         let file = Arc::pin_init(file, GFP_KERNEL_ACCOUNT)?;
-        let messages = Storage::new(RECEIVE_QUEUE_LEN, GFP_KERNEL_ACCOUNT)?;
-        let mut entry = Entry {
-            handle: KBox::new_uninit(GFP_KERNEL_ACCOUNT)?.write(Handle::new(messages)),
-            file: file.clone(),
-        };
+        let mut entry = Entry::take(file.clone(), |file| &file.handle).ok_or(EBUSY)?;
 
         let shared = file.shared();
-        let mut spare = HandleTable::default();
+        let mut spare = None;
         loop {
             let mut state = shared.state.lock();
             shared.checked(state.check_present())?;
-            state.host.handles.grow_into(&mut spare);
+            if let Some(spare) = &mut spare {
+                state.host.handles.grow_into(spare);
+            }
             match state.host.handles.insert(entry) {
                 Ok(id) => {
-                    file.id.store(id.0, Relaxed);
+                    file.id.set(id.0);
                     state.open(id);
                     break;
                 }
@@ -78,7 +85,7 @@ impl FileOps for OpenFile {
             }
             let handles = state.host.handles.capacity();
             drop(state);
-            spare = HandleTable::larger_than(handles)?;
+            spare = Some(HandleTable::larger_than(handles)?);
         }
         Ok(file)
     }

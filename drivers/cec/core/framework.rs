@@ -12,7 +12,7 @@ use cec_kernel::{
 };
 use kernel::{
     prelude::*,
-    sync::{new_mutex, Arc, Mutex},
+    sync::{new_mutex, new_spinlock, Arc, Mutex, SpinLock},
 };
 
 const NODE_NUMBERS: usize = 256;
@@ -35,7 +35,7 @@ pub(crate) struct Framework {
     pub(crate) subsystem: Arc<Subsystem>,
     pub(crate) debugfs: Arc<Dir>,
     #[pin]
-    nodes: Mutex<KVec<Place>>,
+    nodes: SpinLock<KVec<Place>>,
     #[pin]
     pub(crate) notifier: Mutex<Directory>,
     /// The kernel's C framework, which owns the bus and the debugfs directory if it came first.
@@ -59,7 +59,7 @@ impl Framework {
             region: Region::register::<OpenFile>(c"cec", NODE_NUMBERS as u32)?,
             subsystem: Arc::new(subsystem, GFP_KERNEL)?,
             debugfs: Arc::new(Dir::shared(c"cec"), GFP_KERNEL)?,
-            nodes <- new_mutex!(KVec::from_elem(Place::Free, NODE_NUMBERS, GFP_KERNEL)?),
+            nodes <- new_spinlock!(KVec::from_elem(Place::Free, NODE_NUMBERS, GFP_KERNEL)?),
             notifier <- new_mutex!(Directory::default()),
             c_framework,
         });
@@ -73,7 +73,12 @@ impl Framework {
 
     /// The node with this number, and a hold on its driver's module if that asked for one.
     #[inline]
-    pub(crate) fn open(&self, number: u32) -> Result<(Arc<Node>, Option<Pinned>)> {
+    pub(crate) fn open(number: u32) -> Result<(Arc<Node>, Option<Pinned>)> {
+        FRAMEWORK.with(|framework| framework.find(number))
+    }
+
+    #[inline]
+    fn find(&self, number: u32) -> Result<(Arc<Node>, Option<Pinned>)> {
         let nodes = self.nodes.lock();
         let Some(Place::Open(node)) = nodes.get(number as usize) else {
             return Err(ENXIO);
@@ -127,6 +132,7 @@ impl NodeNumber {
 
 impl Drop for NodeNumber {
     fn drop(&mut self) {
-        self.framework.nodes.lock()[self.number] = Place::Free;
+        // Dropped once the lock has been released.
+        let _node = core::mem::replace(&mut self.framework.nodes.lock()[self.number], Place::Free);
     }
 }

@@ -3,13 +3,11 @@
 //! An adapter's open files, by [`HandleId`].
 
 use crate::{file::OpenFile, surroundings::Surroundings};
+use cec_kernel::lease::Lease;
 use cec_protocol::{Handle, HandleId};
-use kernel::{prelude::*, sync::Arc};
+use kernel::prelude::*;
 
-pub(crate) struct Entry {
-    pub(crate) handle: KBox<Handle<Surroundings>>,
-    pub(crate) file: Arc<OpenFile>,
-}
+pub(crate) type Entry = Lease<OpenFile, Handle<Surroundings>>;
 
 enum Place {
     Used(Entry),

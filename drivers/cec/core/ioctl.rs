@@ -3,10 +3,7 @@
 //! The eleven ioctls.
 
 use crate::{
-    file::OpenFile,
-    requests::Caller,
-    shared::Shared,
-    surroundings::{Storage, Surroundings},
+    file::OpenFile, requests::Caller, shared::Shared, storage::Storage, surroundings::Surroundings,
     uapi,
 };
 use cec_kernel::{
@@ -95,12 +92,10 @@ impl<'a> Call<'a> {
         written.map_err(|error| self.shared.name.explain(error, "cannot write the argument"))
     }
 
-    /// Reads an argument that the result will replace, and makes sure now that it can, because
-    /// the request cannot be undone by then.
+    /// Makes sure that a result can replace the argument, while the request can still be refused.
     #[inline]
-    fn read_for_update<T: FromBytes + AsBytes>(self) -> Result<T> {
-        let value = self.read()?;
-        self.write(&value).map(|()| value)
+    fn prove_writable<T: AsBytes>(self, argument: &T) -> Result {
+        self.write(argument)
     }
 
     #[inline]
@@ -135,14 +130,25 @@ impl<'a> Call<'a> {
         Ok(())
     }
 
+    #[inline]
     fn get_log_addrs(self) -> Result {
+        match self.shared.log_addrs.try_copy_to(self.argument) {
+            true => Ok(()),
+            false => self.get_log_addrs_locked(),
+        }
+    }
+
+    #[cold]
+    fn get_log_addrs_locked(self) -> Result {
         let addresses = uapi::log_addrs_from(&self.shared.state.lock().state());
         self.write(&addresses)
     }
 
     fn set_log_addrs(self) -> Result {
         self.require(Capabilities::LOG_ADDRS)?;
-        let identity = uapi::identity_from(&self.read_for_update()?);
+        let request = self.read()?;
+        self.prove_writable(&request)?;
+        let identity = uapi::identity_from(&request);
         let caller = Caller::Program(self.file);
         self.shared.set_identity(caller, &identity)?;
         if self.blocking {
@@ -159,22 +165,46 @@ impl<'a> Call<'a> {
 
     fn transmit(self) -> Result {
         self.require(Capabilities::TRANSMIT)?;
-        let request = uapi::request_from(&self.read_for_update()?);
-        let message =
-            (self.shared).transmit(Caller::Program(self.file), &request, self.blocking)?;
+        let msg: cec_msg = self.read()?;
+        if (msg.len, msg.timeout, msg.reply, msg.flags) == (1, 0, 0, 0) {
+            let id = self.file.id();
+            let answer = |frame| self.shared.state.lock().answer_own_poll(id, frame);
+            if let Some(message) = uapi::frame_from(&msg).and_then(answer) {
+                return self.write(&uapi::msg_from(&message));
+            }
+        }
+        self.queue_transmit(&msg)
+    }
+
+    #[inline(never)]
+    fn queue_transmit(self, msg: &cec_msg) -> Result {
+        self.prove_writable(msg)?;
+        let (caller, request) = (Caller::Program(self.file), uapi::request_from(msg));
+        let message = self.shared.transmit(caller, &request, self.blocking)?;
         self.write(&uapi::msg_from(&message))
     }
 
     fn receive(self) -> Result {
         let timeout = self.read::<cec_msg>()?.timeout;
-        let message = self.take(timeout, Handle::take_message)?;
-        let msg = cec_msg {
-            timeout,
-            flags: 0,
-            ..uapi::msg_from(&message)
-        };
+        if !self.blocking && !self.file.may_have_messages.get() {
+            return Err(EAGAIN);
+        }
+        self.take_message(timeout)
+    }
+
+    #[inline(never)]
+    fn take_message(self, timeout: u32) -> Result {
+        let mut msg = cec_msg::default();
+        self.take(timeout, |handle| {
+            (self.file.may_have_messages).set(handle.queued_messages() > 1);
+            msg = uapi::msg_from(handle.next_message()?);
+            handle.take_message().map(drop)
+        })?;
+        (msg.timeout, msg.flags) = (timeout, 0);
         self.write(&msg).inspect_err(|_| {
-            self.put_back(|handle| handle.restore_message(message, timer::now()));
+            if let Some(message) = uapi::message_from(&msg) {
+                self.put_back(|handle| handle.restore_message(message, timer::now()));
+            }
         })
     }
 
@@ -189,10 +219,10 @@ impl<'a> Call<'a> {
     fn take<T>(
         self,
         timeout_ms: u32,
-        take: impl Fn(&mut Handle<Surroundings>) -> Option<T>,
+        mut take: impl FnMut(&mut Handle<Surroundings>) -> Option<T>,
     ) -> Result<T> {
         let id = self.file.id();
-        if let Some(item) = self.shared.state.lock().host.handle(id).and_then(&take) {
+        if let Some(item) = self.shared.state.lock().host.handle(id).and_then(&mut take) {
             return Ok(item);
         }
         if !self.blocking {
@@ -203,7 +233,7 @@ impl<'a> Call<'a> {
             let mut state = self.shared.state.lock();
             let present = state.check_present();
             present
-                .map(|()| state.host.handle(id).and_then(&take))
+                .map(|()| state.host.handle(id).and_then(&mut take))
                 .transpose()
         })?;
         self.shared.checked(taken)
@@ -214,7 +244,7 @@ impl<'a> Call<'a> {
         let mut state = self.shared.state.lock();
         state.host.handle(self.file.id()).map(restore);
         // Another thread may have gone to sleep on the queue while it was empty.
-        self.file.waiters.wake_all();
+        self.file.wake();
     }
 
     fn get_mode(self) -> Result {

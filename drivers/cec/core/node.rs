@@ -6,17 +6,12 @@ use crate::shared::Shared;
 use cec_kernel::{
     module::Owner,
     node::{Attribute, NodeOps},
+    relaxed::Relaxed,
     uapi::cec_caps,
     wait::Sleep,
 };
 use cec_protocol::{text, Capabilities, Debounce};
-use kernel::{
-    prelude::*,
-    sync::{
-        atomic::{AtomicFlag, Relaxed},
-        Arc,
-    },
-};
+use kernel::{prelude::*, sync::Arc};
 
 pub(crate) struct Node {
     pub(crate) shared: Arc<Shared>,
@@ -25,7 +20,7 @@ pub(crate) struct Node {
     pub(crate) owner: Option<Owner>,
     pub(crate) driver_handles_sleep: bool,
     /// Lets an ioctl fail early without the lock. The protocol's state has the last word.
-    pub(crate) removed: AtomicFlag,
+    pub(crate) removed: Relaxed<bool>,
 }
 
 impl Node {
@@ -36,7 +31,7 @@ impl Node {
 
     #[inline]
     pub(crate) fn is_removed(&self) -> bool {
-        self.removed.load(Relaxed)
+        self.removed.get()
     }
 
     fn debounce(&self) -> Debounce {

@@ -27,10 +27,7 @@ use kernel::{
     device::{Bound, Device},
     prelude::*,
     str::CString,
-    sync::{
-        atomic::{AtomicFlag, Relaxed},
-        Arc,
-    },
+    sync::Arc,
 };
 
 /// What few drivers need to say when they register.
@@ -179,7 +176,7 @@ impl Service {
             },
             owner: options.owner,
             driver_handles_sleep: options.driver_handles_sleep,
-            removed: AtomicFlag::new(false),
+            removed: Default::default(),
         };
         let service = Self {
             node: Arc::new(node, GFP_KERNEL)?,
@@ -210,7 +207,7 @@ impl Service {
 
 impl Drop for Service {
     fn drop(&mut self) {
-        self.node.removed.store(true, Relaxed);
+        self.node.removed.set(true);
         let mut guard = self.node.shared.lock_driver();
         let (keys, _hardware) = guard.apply(|state| {
             state.remove();

@@ -5,19 +5,24 @@
 use crate::{
     commands::Driver,
     log::{Log, Name},
-    surroundings::{Storage, Surroundings},
+    storage::Storage,
+    surroundings::Surroundings,
+    uapi,
 };
 use cec_kernel::{
     new_work,
     sleep::SleepListener,
+    snapshot::Snapshot,
+    spinlock::DirectLock,
     timer::{HasTimer, Timer},
+    uapi::cec_log_addrs,
     wait::WaitQueue,
     work::{HasWork, Work},
 };
-use cec_protocol::{Config, Refusal, TRANSFER_SLOTS};
+use cec_protocol::{Config, Nanos, Refusal, TRANSFER_SLOTS};
 use kernel::{
     prelude::*,
-    sync::{new_mutex, new_spinlock_irq, Arc, Mutex, SpinLockIrq},
+    sync::{new_mutex, Arc, Mutex},
 };
 
 pub(crate) type Protocol = cec_protocol::Adapter<Surroundings>;
@@ -27,7 +32,7 @@ pub(crate) type Protocol = cec_protocol::Adapter<Surroundings>;
 pub(crate) struct Shared {
     /// A change that can move a deadline or call for a command goes through [`Self::update`].
     #[pin]
-    pub(crate) state: SpinLockIrq<Protocol>,
+    pub(crate) state: DirectLock<Protocol>,
     /// Present while the adapter is registered.
     #[pin]
     pub(crate) driver: Mutex<Option<Driver>>,
@@ -38,6 +43,8 @@ pub(crate) struct Shared {
     timer: Timer<Self>,
     #[pin]
     pub(crate) work: Work<Self>,
+    /// Programs read this far more often than it changes.
+    pub(crate) log_addrs: Snapshot<cec_log_addrs>,
     pub(crate) name: Name,
 }
 
@@ -45,12 +52,14 @@ impl Shared {
     pub(crate) fn new(name: Name, config: Config) -> Result<Arc<Self>> {
         let transfers = Storage::new(TRANSFER_SLOTS, GFP_KERNEL)?;
         let protocol = Protocol::new(Surroundings::new(Log::new(name)), config, transfers);
+        let log_addrs = Snapshot::new(uapi::log_addrs_from(&protocol.state()));
         let shared = pin_init!(Self {
-            state <- new_spinlock_irq!(protocol, "cec_state"),
+            state <- DirectLock::new(protocol, c"cec_state", kernel::static_lock_class!()),
             driver <- new_mutex!(None, "cec_driver"),
             waiters <- WaitQueue::new(),
             timer <- Timer::new(),
             work <- new_work!("cec_commands"),
+            log_addrs,
             name,
         });
         Arc::pin_init(shared, GFP_KERNEL)
@@ -65,7 +74,7 @@ impl Shared {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn settle(&self, state: &mut Protocol) {
         if self.settle_but_for_commands(state) {
             self.work.queue();
@@ -73,20 +82,33 @@ impl Shared {
     }
 
     /// Sets the timer and wakes the waiters. Returns whether somebody has to run commands.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn settle_but_for_commands(&self, state: &mut Protocol) -> bool {
         let deadline = state.next_deadline();
         if deadline != state.host.deadline {
-            state.host.deadline = deadline;
-            match deadline {
-                Some(deadline) => self.timer.set(deadline),
-                None => self.timer.clear(),
-            }
+            self.set_timer(state, deadline);
+        }
+        if state.take_state_change() {
+            self.publish(state);
         }
         if core::mem::take(&mut state.host.wake_adapter) {
             self.waiters.wake_all();
         }
         state.has_command() && !state.host.running_commands
+    }
+
+    #[inline(never)]
+    fn set_timer(&self, state: &mut Protocol, deadline: Option<Nanos>) {
+        state.host.deadline = deadline;
+        match deadline {
+            Some(deadline) => self.timer.set(deadline),
+            None => self.timer.clear(),
+        }
+    }
+
+    #[cold]
+    fn publish(&self, state: &Protocol) {
+        self.log_addrs.set(uapi::log_addrs_from(&state.state()));
     }
 
     /// Turns a refusal into its error number, and logs it.

@@ -2,46 +2,14 @@
 
 //! The kernel, as the protocol sees it.
 
-use crate::{handle_table::HandleTable, keys::Keys, log::Log, Connector};
-use cec_protocol::{Buffer, Handle, HandleId, Host, Key, Nanos, Note};
-use kernel::{alloc::Flags, prelude::*};
-
-/// Room that is allocated at once, and written only as it is used.
-pub(crate) struct Storage<T>(KVec<T>);
-
-impl<T> Storage<T> {
-    #[inline]
-    pub(crate) fn new(capacity: usize, flags: Flags) -> Result<Self> {
-        Ok(Self(KVec::with_capacity(capacity, flags)?))
-    }
-}
-
-impl<T: Copy> Buffer for Storage<T> {
-    type Item = T;
-
-    #[inline]
-    fn capacity(&self) -> usize {
-        self.0.capacity()
-    }
-
-    #[inline]
-    fn items(&self) -> &[T] {
-        &self.0
-    }
-
-    #[inline]
-    fn items_mut(&mut self) -> &mut [T] {
-        &mut self.0
-    }
-
-    #[inline]
-    fn set(&mut self, index: usize, item: T) {
-        match self.0.get_mut(index) {
-            Some(place) => *place = item,
-            None => while self.0.len() <= index && self.0.push_within_capacity(item).is_ok() {},
-        }
-    }
-}
+use crate::{
+    handle_table::HandleTable,
+    keys::Keys,
+    log::Log,
+    storage::{Inline, Storage},
+    Connector,
+};
+use cec_protocol::{Handle, HandleId, Host, Key, Nanos, Note};
 
 /// What the state lock guards besides the protocol's own state.
 pub(crate) struct Surroundings {
@@ -73,6 +41,7 @@ impl Surroundings {
 
 impl Host for Surroundings {
     type Buffer<T: Copy> = Storage<T>;
+    type Inline<T: Copy, const N: usize> = Inline<T, N>;
 
     #[inline]
     fn now(&self) -> Nanos {
@@ -81,13 +50,13 @@ impl Host for Surroundings {
 
     #[inline]
     fn handle(&mut self, id: HandleId) -> Option<&mut Handle<Self>> {
-        Some(&mut self.handles.get(id)?.handle)
+        Some(self.handles.get(id)?)
     }
 
     #[inline]
     fn wake_handle(&mut self, id: HandleId) {
         if let Some(entry) = self.handles.get(id) {
-            entry.file.waiters.wake_all();
+            entry.owner().wake();
         }
     }
 

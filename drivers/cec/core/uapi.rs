@@ -6,7 +6,7 @@ use crate::Connector;
 use cec_kernel::uapi::*;
 use cec_protocol::{
     Event, EventKind, Frame, Identity, IdentityFlags, Line, LogAddr, Message, MessageFlags,
-    Request, Role, State,
+    Request, Role, RxStatus, State, TxReport, TxStatus,
 };
 
 /// The frame in `msg`, if its length is possible.
@@ -46,6 +46,27 @@ pub fn msg_from(message: &Message) -> cec_msg {
         tx_error_cnt: message.tx.error,
         ..Default::default()
     }
+}
+
+/// The opposite of [`msg_from`].
+pub(crate) fn message_from(msg: &cec_msg) -> Option<Message> {
+    Some(Message {
+        tx_at: msg.tx_ts,
+        rx_at: msg.rx_ts,
+        sequence: msg.sequence,
+        timeout_ms: msg.timeout,
+        frame: frame_from(msg)?,
+        reply: msg.reply,
+        flags: MessageFlags::from_bits(msg.flags as u8),
+        rx: RxStatus::from_bits(msg.rx_status),
+        tx: TxReport {
+            status: TxStatus::from_bits(msg.tx_status),
+            arb_lost: msg.tx_arb_lost_cnt,
+            nack: msg.tx_nack_cnt,
+            low_drive: msg.tx_low_drive_cnt,
+            error: msg.tx_error_cnt,
+        },
+    })
 }
 
 /// The identity that `request` asks for, unchecked.

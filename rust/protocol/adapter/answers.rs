@@ -85,6 +85,7 @@ impl<H: Host> Adapter<H> {
         }
     }
 
+    #[inline(never)]
     fn answer(&mut self, request: &Frame) {
         let me = request.destination();
         let Some((role, _)) = self.claimed_roles().find(|(_, address)| *address == me) else {

@@ -239,7 +239,7 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Queues `message` for one handle, and returns the next in that handle's audience.
-    #[inline]
+    #[inline(always)]
     pub(super) fn deliver_to(&mut self, id: HandleId, message: &Message) -> Option<HandleId> {
         let handle = self.host.handle(id)?;
         let next = handle.next;

@@ -62,6 +62,8 @@ pub(super) struct Hardware {
     state_changed: bool,
     unconfigured: bool,
     configured: bool,
+    /// As `state_changed`, but for the host.
+    state_unread: bool,
     /// There may be a command other than a transmit. Keeps their checks off the hot path.
     attention: bool,
 }
@@ -99,7 +101,7 @@ impl Hardware {
     }
 
     pub(super) fn state_changed(&mut self) {
-        self.state_changed = true;
+        (self.state_changed, self.state_unread) = (true, true);
         self.attend();
     }
 
@@ -115,6 +117,12 @@ impl Hardware {
 }
 
 impl<H: Host> Adapter<H> {
+    /// Whether [`Self::state`] may have changed since the last call.
+    #[inline]
+    pub fn take_state_change(&mut self) -> bool {
+        take(&mut self.hardware.state_unread)
+    }
+
     /// Whether [`Self::next_command`] is worth calling.
     #[inline]
     pub fn has_command(&self) -> bool {

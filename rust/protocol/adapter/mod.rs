@@ -38,6 +38,8 @@ use crate::{
 pub trait Host: Sized {
     /// Storage that the host has allocated ahead of use.
     type Buffer<T: Copy>: Buffer<Item = T>;
+    /// Room for `N` items that is part of a handle.
+    type Inline<T: Copy, const N: usize>: Buffer<Item = T> + Default;
 
     /// The monotonic time.
     fn now(&self) -> Nanos;

@@ -25,13 +25,13 @@ impl<H: Host> Adapter<H> {
     /// A frame has been received. This is [`Self::admit`] and then [`Self::dispatch`].
     #[inline]
     pub fn received(&mut self, frame: &Frame, at: Nanos) {
-        if let Some(admitted) = self.admit(frame, at) {
-            self.dispatch(&admitted);
+        if let Some(admitted) = &self.admit(frame, at) {
+            self.dispatch(admitted);
         }
     }
 
     /// Gives a received frame to the monitors and to a transmit that waits for it.
-    #[inline]
+    #[inline(always)]
     pub fn admit(&mut self, frame: &Frame, at: Nanos) -> Option<Admitted> {
         self.check_present().ok()?;
         // Some hardware receives what it sends.
@@ -65,7 +65,7 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Has the core act on a message, or passes it to the followers.
-    #[inline]
+    #[inline(always)]
     pub fn dispatch(&mut self, admitted: &Admitted) {
         let Admitted { message, is_reply } = admitted;
         let frame = &message.frame;

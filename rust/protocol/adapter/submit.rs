@@ -88,11 +88,8 @@ impl<H: Host> Adapter<H> {
         let mut message = normalize(request)?;
         if !raw {
             self.check_frame(&message.frame)?;
-            if message.frame.is_poll() && self.addresses.contains(message.frame.destination()) {
-                // Hardware differs in whether it acknowledges itself, so it is not asked.
-                message.tx = TxReport::after_retries(Outcome::Nack, 1);
-                message.tx_at = self.host.now();
-                message.sequence = self.transfers.next_sequence();
+            if self.polls_self(&message.frame) {
+                self.refuse_poll(&mut message);
                 return Ok(Submitted {
                     message,
                     ticket: None,
@@ -116,6 +113,32 @@ impl<H: Host> Adapter<H> {
             message,
             ticket: sender.blocking.then_some(Ticket(slot)),
         })
+    }
+
+    /// Ends a poll of this adapter's own address, which involves no queue, timer or driver.
+    ///
+    /// `None` for any other frame, and if [`Self::transmit`] has a refusal to give.
+    #[inline]
+    pub fn answer_own_poll(&mut self, id: HandleId, frame: Frame) -> Option<Message> {
+        let is_allowed = self.is_configured() && self.check_initiator(id).is_ok();
+        (is_allowed && self.polls_self(&frame) && self.check_frame(&frame).is_ok()).then(|| {
+            let mut message = Message::new(frame);
+            self.refuse_poll(&mut message);
+            message
+        })
+    }
+
+    #[inline]
+    fn polls_self(&self, frame: &Frame) -> bool {
+        frame.is_poll() && self.addresses.contains(frame.destination())
+    }
+
+    /// Hardware differs in whether it acknowledges itself, so it is not asked.
+    #[inline]
+    fn refuse_poll(&mut self, message: &mut Message) {
+        message.tx = TxReport::after_retries(Outcome::Nack, 1);
+        message.tx_at = self.host.now();
+        message.sequence = self.transfers.next_sequence();
     }
 
     /// The checks that [`MessageFlags::RAW`] skips.

@@ -42,6 +42,10 @@ impl Side {
     fn describe(&mut self, mut message: cec_msg) -> String {
         let next = self.sequences.len();
         message.sequence = *self.sequences.entry(message.sequence).or_insert(next) as u32;
+        // Only ours marks a frame whose retries were cut short as aborted.
+        if message.tx_nack_cnt != 0 || message.tx_arb_lost_cnt != 0 {
+            message.tx_status &= !(CEC_TX_STATUS_ABORTED as u8);
+        }
         let (sent, received) = (message.tx_ts, message.rx_ts);
         let rank = |at: u64, other: u64| u64::from(at != 0) + u64::from(other != 0 && at > other);
         (message.tx_ts, message.rx_ts) = (rank(sent, received), rank(received, sent));
@@ -166,7 +170,13 @@ impl Script {
         let clear = !one_in(&mut self.rng, 5);
         let requests = [identity(&[]), arguments::log_addrs(&mut self.rng)];
         for request in requests.into_iter().skip(usize::from(!clear)) {
-            let result = handle.set_log_addrs(request).map(describe_log_addrs);
+            let result = handle.set_log_addrs(request).map(|mut result| {
+                // A claim that needs no poll has ended by now on ours, and may have on the C core.
+                if !blocking {
+                    (result.log_addr, result.log_addr_mask) = ([0xff; 4], 0);
+                }
+                describe_log_addrs(result)
+            });
             self.record(
                 format!("{name} claims {}", describe_log_addrs(request)),
                 result,

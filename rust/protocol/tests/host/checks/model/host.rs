@@ -8,13 +8,19 @@ use std::{cell::RefCell, rc::Rc};
 pub type Log<T> = Rc<RefCell<Vec<T>>>;
 
 /// A buffer that grows as the kernel's does, and logs what is stored in it.
-pub struct Storage<T> {
+pub struct Storage<T, const DEFAULT_CAPACITY: usize = 0> {
     items: Vec<T>,
     capacity: usize,
     log: Log<T>,
 }
 
-impl<T> Storage<T> {
+impl<T, const N: usize> Default for Storage<T, N> {
+    fn default() -> Self {
+        Self::new(N)
+    }
+}
+
+impl<T, const N: usize> Storage<T, N> {
     pub fn new(capacity: usize) -> Self {
         Self {
             items: Vec::new(),
@@ -28,7 +34,7 @@ impl<T> Storage<T> {
     }
 }
 
-impl<T: Copy> Buffer for Storage<T> {
+impl<T: Copy, const N: usize> Buffer for Storage<T, N> {
     type Item = T;
 
     fn capacity(&self) -> usize {
@@ -73,6 +79,7 @@ pub struct ModelHost {
 
 impl Host for ModelHost {
     type Buffer<T: Copy> = Storage<T>;
+    type Inline<T: Copy, const N: usize> = Storage<T, N>;
 
     fn now(&self) -> Nanos {
         self.now

@@ -2,8 +2,8 @@
 
 //! Usage: bench [PART...]
 //!
-//! Measures the C framework and ours in one boot, and prints Markdown tables. The parts are `cost`,
-//! `wire` and `latency`. Fails if a figure misses its target.
+//! Measures the C framework and ours in one boot, and prints Markdown tables. Fails if a figure
+//! misses its target.
 
 mod cost;
 mod wire;
@@ -39,8 +39,10 @@ impl Figure {
     }
 }
 
+type Measure = fn(modules::Core) -> Vec<Figure>;
+
 /// Prints a table of what `measure` finds on each framework. Returns how many targets are missed.
-fn compare(title: &str, measure: fn(modules::Core) -> Vec<Figure>) -> usize {
+fn compare(title: &str, measure: Measure) -> usize {
     let [theirs, ours] = [modules::Core::C, modules::Core::Rust].map(|core| {
         let figures = measure(core);
         assert_eq!(modules::unload_all(), NOTHING);
@@ -70,28 +72,25 @@ fn compare(title: &str, measure: fn(modules::Core) -> Vec<Figure>) -> usize {
     theirs.iter().zip(&ours).filter(is_missed).count()
 }
 
+const PARTS: [(&str, &str, Measure); 4] = [
+    ("instructions", "Instructions", cost::instructions),
+    ("memory", "Bytes", cost::memory),
+    ("wire", "On one GPIO wire", wire::speed),
+    ("latency", "With interrupts late", wire::latency),
+];
+
 fn main() -> ExitCode {
     require_vm();
-    let parts: Vec<String> = env::args().skip(1).collect();
-    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
-    if let Some(unknown) = parts
-        .iter()
-        .find(|part| !["cost", "wire", "latency"].contains(&part.as_str()))
-    {
-        println!("no part '{unknown}'; there are cost, wire and latency");
+    let wanted: Vec<String> = env::args().skip(1).collect();
+    let names = PARTS.map(|(name, ..)| name);
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+        println!("no part '{unknown}'; there are {}", names.join(", "));
         return ExitCode::FAILURE;
     }
-    let mut missed = 0;
-    if is_wanted("cost") {
-        missed += compare("Instructions", cost::instructions);
-        missed += compare("Bytes", cost::memory);
-    }
-    if is_wanted("wire") {
-        missed += compare("On one GPIO wire", wire::speed);
-    }
-    if is_wanted("latency") {
-        missed += compare("With interrupts late", wire::latency);
-    }
+    let missed: usize = (PARTS.into_iter())
+        .filter(|(name, ..)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+        .map(|(_, title, measure)| compare(title, measure))
+        .sum();
     println!("\n{missed} targets missed");
     ExitCode::from(u8::from(missed > 0))
 }
