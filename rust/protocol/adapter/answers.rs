@@ -44,7 +44,7 @@ pub(super) enum Verdict {
 }
 
 impl<H: Host> Adapter<H> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn process(&mut self, frame: &Frame) -> Verdict {
         let anonymous = frame.initiator() == LogAddr::UNREGISTERED;
         match frame.padded()[1] {

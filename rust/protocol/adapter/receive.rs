@@ -56,7 +56,8 @@ impl<H: Host> Adapter<H> {
             self.host.note(Note::Ignored(frame));
         }
         let has_meaning = acceptable && !frame.is_poll();
-        let is_reply = has_meaning && self.match_reply(&mut message);
+        let is_awaited = !self.transfers.awaiting.is_empty();
+        let is_reply = has_meaning && is_awaited && self.match_reply(&mut message);
         self.show_monitors(&message);
 
         let listening = !self.addresses.is_empty()
