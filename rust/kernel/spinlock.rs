@@ -51,7 +51,7 @@ unsafe impl Backend for Direct {
     }
 
     #[inline]
-    unsafe fn unlock(lock: *mut Self::State, _: &()) {
+    unsafe fn unlock(lock: *mut Self::State, (): &()) {
         // SAFETY: The requirements are the same.
         unsafe {
             direct_or!(

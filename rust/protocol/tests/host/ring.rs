@@ -50,7 +50,7 @@ fn a_ring_is_a_bounded_deque() {
     for_each_input(50, 400, |operations| {
         compare_with_deque([0; 3], operations);
         for capacity in [1, 2, 7] {
-            compare_with_deque(Storage::new(capacity), operations);
+            compare_with_deque(Storage::<_>::new(capacity), operations);
         }
     });
 }
@@ -58,7 +58,7 @@ fn a_ring_is_a_bounded_deque() {
 #[test]
 fn the_largest_ring_wraps() {
     const CAPACITY: u32 = u16::MAX as u32;
-    let mut ring = Ring::new(Storage::new(CAPACITY as usize));
+    let mut ring = Ring::new(Storage::<_>::new(CAPACITY as usize));
     for item in 0..2 * CAPACITY + 5 {
         assert_eq!(ring.push_evicting(item), item >= CAPACITY);
     }

@@ -108,15 +108,15 @@ impl Device {
     }
 
     /// Returns which of `events` hold, with `POLLERR` and `POLLHUP`.
-    pub fn poll(&self, events: i16, timeout_ms: i32) -> i16 {
+    pub fn try_poll(&self, events: i16, timeout_ms: i32) -> Result<i16> {
         let mut entry = libc::pollfd {
             fd: self.as_raw_fd(),
             events,
             revents: 0,
         };
         // SAFETY: `entry` is one valid entry.
-        check(unsafe { libc::poll(&mut entry, 1, timeout_ms) }).unwrap();
-        entry.revents
+        check(unsafe { libc::poll(&mut entry, 1, timeout_ms) })?;
+        Ok(entry.revents)
     }
 }
 
@@ -125,6 +125,11 @@ impl Device {
     #[track_caller]
     pub fn open(node: u32) -> Self {
         Self::try_open(node).unwrap()
+    }
+
+    #[track_caller]
+    pub fn poll(&self, events: i16, timeout_ms: i32) -> i16 {
+        self.try_poll(events, timeout_ms).unwrap()
     }
 
     /// Another handle of the same adapter: blocking, and in the default mode.

@@ -60,7 +60,9 @@ impl Handles {
                 (device.receive(random.u32(..3))).map(|_| _ = self.received.fetch_add(1, Relaxed))
             }
             130..=149 => device.dequeue_event().map(drop),
-            150..=164 => Ok(_ = device.poll(random.i16(..), i32::from(one_in(random, 8)))),
+            150..=164 => device
+                .try_poll(random.i16(..), one_in(random, 8).into())
+                .map(drop),
             165..=169 => device.caps().map(drop),
             170..=179 => device.phys_addr().map(drop),
             180..=184 => device.connector_info().map(drop),
@@ -71,7 +73,7 @@ impl Handles {
             }
         };
         let documented = [
-            EAGAIN, EBUSY, EFAULT, EINTR, EINVAL, ENODEV, ENONET, ENOTTY, ETIMEDOUT,
+            EAGAIN, EBUSY, EFAULT, EINTR, EINVAL, ENODEV, ENONET, ENOTTY, EPERM, ETIMEDOUT,
         ];
         // `EIO` is the simulator's injected failure to switch on.
         assert!(
