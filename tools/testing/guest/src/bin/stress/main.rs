@@ -124,12 +124,17 @@ fn main() {
             world::upheave(random, handles)
         }),
         Actor::start("victims", random.fork(), programs::kill_one),
+        Actor::start("peeks", random.fork(), |random| handles.peek(random)),
     ];
     actors
         .extend((0..PROGRAMS).map(|_| Actor::start("programs", random.fork(), |r| handles.act(r))));
 
     let (start, mut shown) = (Instant::now(), 0);
-    let total = |actors: &[Actor]| actors.iter().map(|a| a.done.load(Relaxed)).sum::<u64>();
+    let total = |actors: &[Actor]| {
+        // A peek that found no handle made no call.
+        let others = actors.iter().filter(|actor| actor.name != "peeks");
+        others.map(|actor| actor.done.load(Relaxed)).sum::<u64>() + handles.peeks.load(Relaxed)
+    };
     while actors.iter().any(|actor| actor.task.is_blocked()) {
         let elapsed = start.elapsed().as_secs();
         STOP.store(elapsed >= seconds, Relaxed);
@@ -157,8 +162,10 @@ fn main() {
     let (sent, received) = (handles.sent.load(Relaxed), handles.received.load(Relaxed));
     let summary = format!(
         "seed {seed}, {seconds} s, {} operations ({faults} faults, {upheavals} removals, \
-         {victims} kills, {sent} transmits accepted, {received} messages received)",
-        total(&actors)
+         {victims} kills, {sent} transmits accepted, {received} messages received, \
+         {} lock-free reads)",
+        total(&actors),
+        handles.peeks.load(Relaxed)
     );
     if [faults, upheavals, victims, sent, received].contains(&0) {
         fail(&format!("too little happened: {summary}"));

@@ -13,6 +13,7 @@ use std::sync::{
 #[derive(Default)]
 pub struct Handles {
     places: [Mutex<Option<Device>>; 24],
+    pub peeks: AtomicU64,
     pub sent: AtomicU64,
     pub received: AtomicU64,
 }
@@ -42,6 +43,24 @@ impl Handles {
             let new = open_any(random);
             let _closed = std::mem::replace(&mut *place.lock().unwrap(), new);
         }
+    }
+
+    /// Reads what takes no lock, and so could be seen half changed.
+    pub fn peek(&self, random: &mut Rng) {
+        let place = &self.places[random.usize(..self.places.len())];
+        let device = place.lock().unwrap().clone();
+        let Some(Ok(claimed)) = device.map(|device| device.log_addrs()) else {
+            return;
+        };
+        let roles = &claimed.log_addr[..claimed.num_log_addrs.into()];
+        let is_in_mask =
+            |address: &u8| *address == 0xff || claimed.log_addr_mask >> address & 1 == 1;
+        assert!(roles.iter().all(is_in_mask), "{claimed:?}");
+        assert!(
+            !roles.is_empty() || claimed.log_addr_mask == 0,
+            "{claimed:?}"
+        );
+        self.peeks.fetch_add(1, Relaxed);
     }
 
     fn call(&self, device: &Device, random: &mut Rng) -> Result {
