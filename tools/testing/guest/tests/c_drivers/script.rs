@@ -120,6 +120,7 @@ impl Script {
             23..=30 => self.reopen(side),
             31 => self.time_a_frame_out(side),
             32 if one_in(&mut self.rng, 3) => self.replug(),
+            33 if one_in(&mut self.rng, 3) => self.overflow_the_handles(side),
             _ => self.transmit(side, blocking),
         }
         for _ in 0..self.rng.u32(..12) {
@@ -207,6 +208,13 @@ impl Script {
         let from = self.sides[side].monitor.addresses().trailing_zeros() & 15;
         for _ in 0..self.rng.u32(2..24) {
             self.send(side, false, msg(&format!("{from:x}f:36")));
+        }
+    }
+
+    fn overflow_the_handles(&mut self, side: usize) {
+        for _ in 0..12 {
+            self.fill_the_queue(side);
+            self.wait_for_quiet();
         }
     }
 

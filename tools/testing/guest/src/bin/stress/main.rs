@@ -43,6 +43,7 @@ impl Actor {
     fn start(name: &'static str, mut random: Rng, act: impl Fn(&mut Rng) + Send + 'static) -> Self {
         let done: &AtomicU64 = Box::leak(Box::default());
         let task = background(move || {
+            write("/proc/thread-self/comm", name).unwrap();
             while !STOP.load(Relaxed) {
                 act(&mut random);
                 done.fetch_add(1, Relaxed);
@@ -65,10 +66,8 @@ impl Actor {
             fail(&format!("'{}' has panicked", self.name));
         }
         if self.task.is_blocked() && self.last_progress.1.elapsed() > STALLED {
-            println!(
-                "{}",
-                tools::try_run("grep . /proc/[0-9]*/task/*/stack | tail -n 300").1
-            );
+            let stacks = "for task in /proc/[0-9]*/task/*; do cat $task/comm $task/stack; done";
+            println!("{}", tools::try_run(stacks).1);
             fail(&format!("'{}' is stuck", self.name));
         }
     }
