@@ -121,6 +121,10 @@ impl Script {
             31 => self.time_a_frame_out(side),
             32 if one_in(&mut self.rng, 3) => self.replug(),
             33 if one_in(&mut self.rng, 3) => self.overflow_the_handles(side),
+            34 => {
+                self.fill_the_queue(side);
+                self.set_phys_addr(side, false);
+            }
             _ => self.transmit(side, blocking),
         }
         for _ in 0..self.rng.u32(..12) {
