@@ -12,38 +12,38 @@ endif
 # Debian's own kernel saves building one.
 stock-kernel = CEC_KERNEL=$(or $(CEC_KERNEL),debian)
 
-demo: ## boot a VM and show a TV and a player talking
+demo: ## Boot a VM and show a TV and a player talking
 	@$(stock-kernel) tools/testing/vm/run demo
 
-shell: ## boot that VM and stay in it
+shell: ## Boot that VM and stay in it
 	@$(stock-kernel) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
-test: ## run every check; T=NAME or ARCH=arm64 runs only guest tests
+test: ## Run every check; T=NAME or ARCH=arm64 runs only guest tests
 	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),lint host guest decoder driver stress)
 
-lint: ## run rustfmt, clippy and shellcheck
+lint: ## Run rustfmt, clippy and shellcheck
 	@tools/testing/suite/run lint
 
-test-host: ## run the tests that need no VM; T=NAME picks some
+test-host: ## Run the tests that need no VM; T=NAME picks some
 	@tools/testing/suite/run host -- $(T)
 
-test-guest: ## run the tests in the VM; T=NAME picks some
+test-guest: ## Run the tests in the VM; T=NAME picks some
 	@tools/testing/suite/run guest -- $(T)
 
-fuzz: ## fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
+fuzz: ## Fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
 	@tools/testing/fuzz/run $(if $(FUZZ_SECONDS),--seconds $(FUZZ_SECONDS)) $(T)
 
-bench: ## measure the C framework and ours; T=instructions, memory, wire or latency picks a part
+bench: ## Measure the C framework and ours; T=instructions, memory, wire or latency picks a part
 	@CEC_KERNEL=plain tools/testing/vm/run --timeout 3000 bench $(T)
 
-stress: ## race everything under KASAN for STRESS_SECONDS (default: 120)
+stress: ## Race everything under KASAN for STRESS_SECONDS (default: 120)
 	@tools/testing/suite/run stress -- $(STRESS_SECONDS)
 
-compliance: ## run cec-compliance on the driver in the directory DRIVER, after the commands in SETUP
+compliance: ## Run cec-compliance on the driver in the directory DRIVER, after the commands in SETUP
 	@CEC_DRIVER='$(abspath $(DRIVER))' CEC_SETUP='$(subst ','\'',$(value SETUP))' tools/testing/suite/run driver
 
-rustdoc: ## build the API reference in build/rustdoc
+rustdoc: ## Build the API reference in build/rustdoc
 	@$(stock-kernel) tools/testing/vm/build-modules --rustdoc
 
-test-install: ## install and remove the package and the modules in a VM with Debian's kernel
+test-install: ## Install and remove the package and the modules in a VM with Debian's kernel
 	@CEC_KERNEL=debian CEC_TOOLS=install tools/testing/suite/run install
