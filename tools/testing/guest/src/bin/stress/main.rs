@@ -123,16 +123,19 @@ fn main() {
             world::upheave(random, handles)
         }),
         Actor::start("victims", random.fork(), programs::kill_one),
-        Actor::start("peeks", random.fork(), |random| handles.peek(random)),
+        Actor::start("peeks", random.fork(), |random| {
+            (0..50).for_each(|_| handles.peek(random));
+            sleep_ms(100);
+        }),
     ];
     actors
         .extend((0..PROGRAMS).map(|_| Actor::start("programs", random.fork(), |r| handles.act(r))));
 
     let (start, mut shown) = (Instant::now(), 0);
+    // The peeks are too cheap to count among the operations.
     let total = |actors: &[Actor]| {
-        // A peek that found no handle made no call.
         let others = actors.iter().filter(|actor| actor.name != "peeks");
-        others.map(|actor| actor.done.load(Relaxed)).sum::<u64>() + handles.peeks.load(Relaxed)
+        others.map(|actor| actor.done.load(Relaxed)).sum::<u64>()
     };
     while actors.iter().any(|actor| actor.task.is_blocked()) {
         let elapsed = start.elapsed().as_secs();
@@ -161,8 +164,8 @@ fn main() {
     let (sent, received) = (handles.sent.load(Relaxed), handles.received.load(Relaxed));
     let summary = format!(
         "seed {seed}, {seconds} s, {} operations ({faults} faults, {upheavals} removals, \
-         {victims} kills, {sent} transmits accepted, {received} messages received, \
-         {} lock-free reads)",
+         {victims} kills, {sent} transmits accepted, {received} messages received), \
+         and {} lock-free reads",
         total(&actors),
         handles.peeks.load(Relaxed)
     );
