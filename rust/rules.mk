@@ -75,7 +75,7 @@ quiet_cmd_cec_rustdoc = RUSTDOC $(cec-crate-name)
 	@$(objtree)/include/generated/rustc_cfg --cfg MODULE -Zunstable-options -Zcrate-attr=no_std \
 	-Zcrate-attr='feature($(rust_allowed_features))' --sysroot=/dev/null -L $(objtree)/rust \
 	$(addprefix --extern ,kernel pin_init zerocopy zerocopy_derive) -Dwarnings \
-	--output $(cec-out)/rustdoc $< && touch $@
+	--output $(cec-out)/rustdoc $<; touch $@
 
 # $(call cec-rustdoc,CRATE OBJECT,NAME,THE CRATE BEFORE IT), in order so that links between them work.
 define cec-rustdoc

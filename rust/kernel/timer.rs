@@ -42,7 +42,7 @@ pub trait HasTimer: Send + Sync + Sized {
 ///
 /// # Invariants
 ///
-/// `timer` is set up to call [`Self::run`]. `owner` is null, or points to a `T` that stays alive
+/// `timer` is set up to call `Self::run`. `owner` is null, or points to a `T` that stays alive
 /// until the pointer has been cleared and a running callback has returned.
 #[pin_data(PinnedDrop)]
 #[repr(C)]

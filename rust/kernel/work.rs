@@ -28,7 +28,7 @@ pub trait HasWork: Send + Sync + Sized {
 ///
 /// # Invariants
 ///
-/// `work` is set up to call [`Self::run`]. It is disabled, and not running, unless `owner` points
+/// `work` is set up to call `Self::run`. It is disabled, and not running, unless `owner` points
 /// to a live `T`.
 #[pin_data]
 #[repr(C)]

@@ -54,7 +54,7 @@ impl Handles {
         };
         let roles = &claimed.log_addr[..claimed.num_log_addrs.into()];
         let is_in_mask =
-            |address: &u8| *address == 0xff || claimed.log_addr_mask >> address & 1 == 1;
+            |address: &u8| *address == 0xff || (claimed.log_addr_mask >> address) & 1 == 1;
         assert!(roles.iter().all(is_in_mask), "{claimed:?}");
         assert!(
             !roles.is_empty() || claimed.log_addr_mask == 0,
