@@ -21,9 +21,9 @@ static unsigned long polled;
 module_param(polled, ulong, 0444);
 MODULE_PARM_DESC(polled, "Bit n takes the interrupt from the CEC line of tap n");
 
-static bool hpd_and_v5;
-module_param(hpd_and_v5, bool, 0444);
-MODULE_PARM_DESC(hpd_and_v5, "Give the drivers those two lines as well");
+static unsigned long hpd_and_v5;
+module_param(hpd_and_v5, ulong, 0444);
+MODULE_PARM_DESC(hpd_and_v5, "Bit n gives the driver of tap n those two lines as well");
 
 static bool can_sleep;
 module_param(can_sleep, bool, 0444);
@@ -58,7 +58,7 @@ static int attach(struct device *dev, int tap)
 	lookup->dev_id = devm_kasprintf(dev, GFP_KERNEL, "%s.%d", drivers[tap], tap);
 	if (!lookup->dev_id)
 		return -ENOMEM;
-	for (int i = 0; i < (hpd_and_v5 ? WIRE_SIGNALS : 1); i++)
+	for (int i = 0; i < (test_bit(tap, &hpd_and_v5) ? WIRE_SIGNALS : 1); i++)
 		lookup->table[i] = GPIO_LOOKUP(KBUILD_MODNAME, tap * WIRE_SIGNALS + i, names[i],
 					       i == WIRE_CEC ? GPIO_OPEN_DRAIN : GPIO_ACTIVE_HIGH);
 	gpiod_add_lookup_table(lookup);

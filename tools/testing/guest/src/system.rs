@@ -16,6 +16,15 @@ pub fn skip(reason: impl Display) -> ! {
     process::exit(SKIPPED)
 }
 
+/// Has lockdep check the order of locks, or not. It checks each new chain with interrupts off, for
+/// longer than a bit's tolerance, so a test that judges single bits does without. The next has it.
+pub fn prove_locking(on: bool) {
+    const SETTING: &str = "/proc/sys/kernel/prove_locking";
+    if exists(SETTING) {
+        write(SETTING, if on { "1" } else { "0" }).unwrap();
+    }
+}
+
 /// Keeps what changes the kernel away from the developer's own machine.
 pub fn require_vm() {
     static HOST: LazyLock<String> = LazyLock::new(|| read("/proc/sys/kernel/hostname"));

@@ -149,7 +149,7 @@ fn an_adapter_that_cannot_be_allocated_is_enomem() {
         let add = || write(sim::CONTROL, "add connector\n");
         fail_each_allocation(add, |()| sim::command("cec0 remove"));
 
-        gpio::load(&[Rust, COnRust], "hpd_and_v5=1");
+        gpio::load(&[Rust, COnRust], "hpd_and_v5=3");
         for (tap, driver) in [Rust, COnRust].into_iter().enumerate() {
             let unbind = |()| driver.binding("unbind", tap).unwrap();
             unbind(());

@@ -7,6 +7,7 @@
 use cec_guest::{gpio::Driver, *};
 
 fn main() {
+    prove_locking(false);
     let (_tv, player) = gpio::tv_and_player([Driver::Rust; 2], "");
     gpio::record(|| {
         sleep_ms(10);

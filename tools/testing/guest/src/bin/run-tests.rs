@@ -5,7 +5,7 @@
 //! Runs each guest test in a process of its own, unloads its modules, and checks the kernel's log.
 //! Stops early if the kernel is no longer fit for the next test.
 
-use cec_guest::{kmsg, modules, require_vm, sleep_ms, SKIPPED};
+use cec_guest::{kmsg, modules, prove_locking, require_vm, sleep_ms, SKIPPED};
 use std::{
     env,
     fs::{self, File},
@@ -54,6 +54,7 @@ fn run(test: &str) -> Option<ExitStatus> {
 fn examine(test: &str) -> (bool, bool) {
     let mut log = kmsg::Log::from_now();
     let status = run(test);
+    prove_locking(true);
     let stuck = modules::unload_all();
     let (records, damaged) = (log.take(), kmsg::kernel_is_damaged());
     let output = String::from_utf8_lossy(&fs::read(OUTPUT).unwrap()).into_owned();

@@ -46,7 +46,7 @@ fn a_gpio_that_can_sleep_is_refused() {
 
 #[test]
 fn hotplug_and_5v_become_events_on_either_driver() {
-    for device in gpio::open([Rust, COnRust], "hpd_and_v5=1") {
+    for device in gpio::open([Rust, COnRust], "hpd_and_v5=3") {
         let device = device.reopen();
         let initial = CEC_EVENT_FL_INITIAL_STATE;
         let high = [CEC_EVENT_PIN_HPD_HIGH, CEC_EVENT_PIN_5V_HIGH];

@@ -17,7 +17,7 @@ struct Pair {
 
 impl Pair {
     fn new() -> Self {
-        let (tv, player) = ours();
+        let (tv, player) = ours_undisturbed();
         Self {
             monitor: tv.reopen().with_mode(CEC_MODE_MONITOR),
             devices: [tv, player],
@@ -126,9 +126,7 @@ fn custom_pulses() {
         1000,
         1000,
     );
-    // The first time, lockdep holds the timer up.
-    let script = format!("{shape}tx-custom-pulse");
-    let [_, pulses] = [(); 2].map(|()| pair.check(PLAYER, &script, SENT, &[FRAME]));
+    let pulses = pair.check(PLAYER, &format!("{shape}tx-custom-pulse"), SENT, &[FRAME]);
     assert_eq!(pulses.len(), 32);
     assert_in!(pulses[0].low, 680..740);
 }

@@ -18,6 +18,12 @@ fn ours() -> (Device, Device) {
     gpio::tv_and_player([Driver::Rust; 2], "")
 }
 
+/// [`ours`], for a test that judges single bits.
+fn ours_undisturbed() -> (Device, Device) {
+    prove_locking(false);
+    ours()
+}
+
 /// One of the engine's counters in `status`.
 #[track_caller]
 fn counter(device: &Device, label: &str) -> u64 {

@@ -11,6 +11,7 @@ fn every_recording_arrives_at(permille: u32) {
     if !exists(CAPTURES) {
         skip("../shared/captures is absent");
     }
+    prove_locking(false);
     let [device] = gpio::open([Driver::Rust], "");
     let monitor = device.with_mode(CEC_MODE_MONITOR_ALL);
     let files = list(CAPTURES);
@@ -19,10 +20,6 @@ fn every_recording_arrives_at(permille: u32) {
         .filter_map(|file| file.strip_suffix(".edges"))
         .collect();
     assert!(!names.is_empty());
-    // Lockdep checks each new chain of locks with interrupts off, for longer than a bit's margin.
-    gpio::play(&read(format!("{CAPTURES}/{}.edges", names[0])), 1000);
-    sleep_ms(20);
-    monitor.frames();
     for name in names {
         let [edges, frames] =
             ["edges", "frames"].map(|kind| read(format!("{CAPTURES}/{name}.{kind}")));
@@ -60,7 +57,7 @@ fn real_devices_are_read_4_percent_slow() {
 
 #[test]
 fn cec_ctl_analyses_our_bits_without_a_warning() {
-    let (tv, player) = ours();
+    let (tv, player) = ours_undisturbed();
     // The sender's view of the wire, and the receiver's.
     let monitors = [0, 1].map(|node| {
         let line = format!("cec-ctl -d{node} -s -v --monitor-pin --monitor-time 4");

@@ -8,7 +8,7 @@ use gpio::{Pulse, Tally, PLAYER, TV};
 
 #[test]
 fn a_delay_of_100_us_loses_nothing() {
-    let (tv, player) = ours();
+    let (tv, player) = ours_undisturbed();
     [TV, PLAYER]
         .into_iter()
         .for_each(|tap| gpio::delay(tap, 100));
@@ -24,7 +24,7 @@ fn a_delay_of_100_us_loses_nothing() {
 }
 
 fn no_byte_is_changed_by_600_us_at(tap: usize) -> Device {
-    let (tv, player) = ours();
+    let (tv, player) = ours_undisturbed();
     // The smaller delays let more frames reach their end, where a wrong bit would be delivered.
     for micros in [220, 300, 400, 600] {
         gpio::delay(tap, micros);
@@ -91,7 +91,7 @@ fn assert_in_specification(pulses: &[Pulse]) {
 
 #[test]
 fn bits_keep_to_the_raw_clock_when_the_monotonic_one_is_slewed() {
-    let (tv, player) = ours();
+    let (tv, player) = ours_undisturbed();
     for permille in [83, -83] {
         let _slew = Slew::by_permille(permille);
         sleep_ms(2000);
