@@ -22,6 +22,7 @@ pub mod node;
 pub mod of;
 pub mod parameter;
 pub mod privilege;
+pub mod queue;
 pub mod rc;
 pub mod relaxed;
 pub mod shared_irq;
@@ -35,5 +36,6 @@ pub mod timer;
 #[doc(hidden)]
 pub mod trace;
 pub mod uapi;
+pub mod unbind;
 pub mod wait;
 pub mod work;

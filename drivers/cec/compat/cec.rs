@@ -23,6 +23,7 @@ macro_rules! c_api {
 mod addresses;
 mod bindings;
 mod callbacks;
+mod disposal;
 mod lifecycle;
 #[cfg(CONFIG_CEC_NOTIFIER)]
 mod notifier;
@@ -32,7 +33,7 @@ mod shim;
 mod traffic;
 
 use cec_core::parameters::{DEBUG, DEBUG_PHYS_ADDR};
-use cec_kernel::writable_parameter;
+use cec_kernel::{queue::OwnedQueue, singleton::Published, writable_parameter};
 use kernel::prelude::*;
 #[cfg(CONFIG_CEC_PIN)]
 use pin::PinParts;
@@ -51,10 +52,14 @@ module! {
 writable_parameter!("debug": "int" = DEBUG, "The same as cec_core.debug");
 writable_parameter!("debug_phys_addr": "bool" = DEBUG_PHYS_ADDR, "The same as cec_core.debug_phys_addr");
 
-struct Compat;
+struct Compat {
+    _disposal: Published<OwnedQueue>,
+}
 
 impl kernel::Module for Compat {
     fn init(_: &'static ThisModule) -> Result<Self> {
-        Ok(Self)
+        Ok(Self {
+            _disposal: disposal::start()?,
+        })
     }
 }

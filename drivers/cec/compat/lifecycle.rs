@@ -7,10 +7,11 @@
 
 use crate::{
     bindings::{self, cec_adap_ops, cec_adapter, device},
+    disposal::dispose_of,
     shim::{Registered, Shim},
 };
 use cec_core::{Adapter, AdapterOps, Capabilities, Options};
-use cec_kernel::{module::Owner, work::Work};
+use cec_kernel::{module::Owner, unbind::UnbindWatch, work::Work};
 use cec_protocol::Config;
 use core::mem::offset_of;
 use kernel::{
@@ -85,6 +86,7 @@ unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
         options = options.report_cancellations();
     }
 
+    let watch = UnbindWatch::new(bound)?;
     let mut registered = shim.registered.lock();
     let configured = Work::attach(shim.clone())?;
     let hardware: Arc<dyn AdapterOps> = match shim.pin.as_ref() {
@@ -119,6 +121,7 @@ unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
         _configured: configured,
         _registration: registration,
     });
+    shim.parent.populate(watch);
     shim.set_registered(true);
     Ok(())
 }
@@ -164,7 +167,7 @@ c_api! {
         unsafe { bindings::put_device(&raw mut (*raw).devnode.dev) };
     }
 
-    /// Frees an adapter that is not registered.
+    /// Deletes an adapter that is not registered.
     fn cec_delete_adapter(raw: *mut cec_adapter) {
         // SAFETY: By this function's requirement.
         let Some(shim) = (unsafe { Shim::from_raw(raw) }) else { return };
@@ -174,7 +177,8 @@ c_api! {
             if let Some(free) = shim.ops().adap_free {
                 free(raw);
             }
-            drop(Arc::from_raw(raw.cast::<Shim>()));
+            shim.deleted.set(true);
+            dispose_of(Arc::from_raw(raw.cast::<Shim>()));
         }
     }
 }

@@ -11,6 +11,8 @@ use crate::{
 use cec_core::{notifier::Following, uapi, Adapter, LogAddrSet, Registration, Transmit};
 use cec_kernel::{
     new_work,
+    relaxed::Relaxed,
+    unbind::UnbindWatch,
     work::{self, Work},
 };
 use kernel::{
@@ -18,6 +20,7 @@ use kernel::{
     prelude::*,
     sync::{new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SetOnce, SpinLock},
     types::Opaque,
+    workqueue,
 };
 
 /// What the driver has been given.
@@ -58,6 +61,10 @@ pub(crate) struct Shim {
     #[pin]
     pub(crate) following: Mutex<Option<Following>>,
     pub(crate) pin: SetOnce<PinParts>,
+    pub(crate) parent: SetOnce<UnbindWatch>,
+    pub(crate) deleted: Relaxed<bool>,
+    #[pin]
+    pub(crate) disposal: workqueue::Work<Self>,
 }
 
 // SAFETY: The C API allows an adapter to be used from any thread.
@@ -88,21 +95,27 @@ impl Shim {
             registered <- new_mutex!(None),
             following <- new_mutex!(None),
             pin: SetOnce::new(),
+            parent: SetOnce::new(),
+            deleted: Relaxed::default(),
+            disposal <- kernel::new_work!("cec_disposal"),
         })
     }
 
-    /// `None` for the null and error pointers that drivers pass for an adapter that they lack.
+    /// `None` for the null and error pointers that drivers pass for an adapter that they lack, and
+    /// for an adapter that has been deleted.
     ///
     /// # Safety
     ///
-    /// Any other `raw` must come from `cec_allocate_adapter`, and not be deleted during `'a`.
+    /// Any other `raw` must come from `cec_allocate_adapter`, and not be freed during `'a`. It is
+    /// freed once it has been deleted, and the probe or unbinding that deleted it has ended.
     pub(crate) unsafe fn from_raw<'a>(raw: *mut cec_adapter) -> Option<ArcBorrow<'a, Self>> {
         // `IS_ERR_OR_NULL()`, without a call for each frame.
         if raw.is_null() || raw.addr().wrapping_neg() <= MAX_ERRNO as usize {
             return None;
         }
-        // SAFETY: By the function's requirement, the driver holds a reference to the `Arc`.
-        Some(unsafe { ArcBorrow::from_raw(raw.cast()) })
+        // SAFETY: By the function's requirement, the `Arc` is alive.
+        let shim = unsafe { ArcBorrow::<Self>::from_raw(raw.cast()) };
+        (!shim.deleted.get()).then_some(shim)
     }
 
     pub(crate) fn raw(&self) -> *mut cec_adapter {

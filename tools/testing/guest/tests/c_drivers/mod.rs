@@ -5,6 +5,7 @@
 mod contract;
 mod differential;
 mod dongle;
+mod late_calls;
 mod pulse8;
 mod script;
 mod symbols;
@@ -14,7 +15,7 @@ use cec_guest::{modules::Core, *};
 
 /// vivid, with an HDMI input, `/dev/cec0`, and an output connected to it, `/dev/cec1`.
 #[must_use]
-struct Vivid;
+struct Vivid(Core);
 
 impl Vivid {
     fn load(core: Core, parameters: &str) -> Self {
@@ -25,15 +26,17 @@ impl Vivid {
             Core::Rust => modules::load(vivid),
         }
         connect_vivid(true);
-        Self
+        Self(core)
     }
 }
 
 impl Drop for Vivid {
-    /// Waits for a quiet bus. On either core, vivid uses a freed adapter if it is unloaded in the
+    /// Waits for a quiet bus. On the C core, vivid uses a freed adapter if it is unloaded in the
     /// middle of a frame.
     fn drop(&mut self) {
-        sleep_ms(10_000);
+        if self.0 == Core::C {
+            sleep_ms(10_000);
+        }
     }
 }
 

@@ -15,9 +15,7 @@ const DRIVERS: [Driver; 2] = [Driver::Rust, Driver::COnRust];
 
 pub fn load() {
     sim::load(3);
-    // Only ours gets those lines. cec-gpio frees their interrupts after its adapter, so on either
-    // core an edge during unbinding uses freed memory.
-    gpio::load(&DRIVERS, "hpd_and_v5=1");
+    gpio::load(&DRIVERS, "hpd_and_v5=3");
     stopwatch::load(1);
 }
 

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A workqueue of a module's own, for work that must have ended before the module goes.
+
+use crate::bindings;
+use core::{ops::Deref, ptr::NonNull};
+use kernel::{prelude::*, workqueue::Queue};
+
+/// A workqueue whose items may sleep for long. Dropping it sleeps until they have all run.
+///
+/// # Invariants
+///
+/// The pointer is to a workqueue that this owns.
+pub struct OwnedQueue(NonNull<bindings::workqueue_struct>);
+
+// SAFETY: A workqueue can be used and destroyed from any thread.
+unsafe impl Send for OwnedQueue {}
+// SAFETY: A workqueue does its own locking.
+unsafe impl Sync for OwnedQueue {}
+
+impl OwnedQueue {
+    /// Makes a queue. Sleeps.
+    pub fn new(name: &CStr) -> Result<Self> {
+        let (format, flags) = (c"%s".as_char_ptr(), bindings::wq_flags_WQ_UNBOUND);
+        // SAFETY: The format takes one string, which is copied.
+        let raw = unsafe { bindings::alloc_workqueue_noprof(format, flags, 0, name.as_char_ptr()) };
+        // INVARIANT: The workqueue is new.
+        NonNull::new(raw).map(Self).ok_or(ENOMEM)
+    }
+}
+
+impl Deref for OwnedQueue {
+    type Target = Queue;
+
+    fn deref(&self) -> &Queue {
+        // SAFETY: By the type invariant, the workqueue lives as long as `self`.
+        unsafe { Queue::from_raw(self.0.as_ptr()) }
+    }
+}
+
+impl Drop for OwnedQueue {
+    fn drop(&mut self) {
+        // SAFETY: By the type invariant, and no borrow of the queue is left.
+        unsafe { bindings::destroy_workqueue(self.0.as_ptr()) };
+    }
+}

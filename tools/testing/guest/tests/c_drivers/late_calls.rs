@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Drivers that use their adapter after they have deleted it. The VM poisons freed memory.
+
+use super::{Core, Vivid};
+use cec_guest::*;
+
+#[track_caller]
+fn assert_late_calls_do_nothing(parameters: &str) {
+    Core::Rust.load("");
+    let mut log = kmsg::Log::from_now();
+    modules::load_c_driver("cec_straggler", parameters);
+    assert_eq!(modules::unload("cec_straggler"), Ok(()));
+    let records = log.take();
+    let said = (records.iter()).filter_map(|record| record.text.strip_prefix("straggler: "));
+    let refusal = format!("late sends: -{}", libc::ENODEV);
+    assert_eq!(said.collect::<Vec<_>>(), ["deleted", &refusal]);
+}
+
+#[test]
+fn while_being_unbound() {
+    assert_late_calls_do_nothing("");
+}
+
+#[test]
+fn in_a_probe_that_fails_before_registering() {
+    assert_late_calls_do_nothing("fail=before");
+}
+
+#[test]
+fn in_a_probe_that_fails_after_registering() {
+    assert_late_calls_do_nothing("fail=after");
+}
+
+/// Its thread reports the frame's result after the adapters have gone.
+#[test]
+fn vivid_unloads_in_the_middle_of_a_frame() {
+    let _vivid = Vivid::load(Core::Rust, "");
+    tools::run("cec-ctl -d0 --tv && cec-ctl -d1 --playback");
+    sleep_ms(1000);
+    let longest = format!("40:89{}", ":00".repeat(14));
+    (Device::open(1).nonblocking().transmit(&*longest)).unwrap();
+    sleep_ms(50);
+    let start = std::time::Instant::now();
+    assert_eq!(modules::unload("vivid"), Ok(()));
+    assert_in!(start.elapsed().as_millis(), 200..1000);
+}
+
+#[test]
+fn the_memory_comes_back_while_the_framework_stays() {
+    modules::load("cec");
+    let cycle = || {
+        stopwatch::load(64);
+        modules::unload("cec_stopwatch").unwrap();
+        sleep_ms(1000);
+    };
+    cycle();
+    let ((), kept) = stopwatch::memory_taken(|| (0..4).for_each(|_| cycle()));
+    let ((), adapters) = stopwatch::memory_taken(|| stopwatch::load(64));
+    assert_in!(kept, i64::MIN..adapters / 4);
+}

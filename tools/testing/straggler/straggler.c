@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A C driver with a managed resource that uses the adapter after it has been
+ * deleted, as cec-gpio's interrupts can.
+ */
+#define pr_fmt(fmt) "straggler: " fmt
+
+#include <linux/delay.h>
+#include <linux/device/faux.h>
+#include <linux/module.h>
+#include <media/cec.h>
+
+static char *fail = "never";
+module_param(fail, charp, 0444);
+MODULE_PARM_DESC(fail, "The probe fails 'before' or 'after' it registers the adapter");
+
+static struct faux_device *parent;
+static struct cec_adapter *adapter;
+
+static int on_enable(struct cec_adapter *adap, bool on)
+{
+	return 0;
+}
+
+static int on_address(struct cec_adapter *adap, u8 address)
+{
+	return 0;
+}
+
+static int on_transmit(struct cec_adapter *adap, u8 attempts, u32 free_time,
+		       struct cec_msg *msg)
+{
+	return -EIO;
+}
+
+static int on_received(struct cec_adapter *adap, struct cec_msg *msg)
+{
+	pr_info("received\n");
+	return 0;
+}
+
+static void on_free(struct cec_adapter *adap)
+{
+	pr_info("deleted\n");
+}
+
+static const struct cec_adap_ops ops = {
+	.adap_enable = on_enable,
+	.adap_log_addr = on_address,
+	.adap_transmit = on_transmit,
+	.adap_free = on_free,
+	.received = on_received,
+};
+
+static void use_late(void *unused)
+{
+	struct cec_msg poll = { .len = 1, .msg = { 0xf0 } };
+	struct cec_msg standby = { .len = 2, .msg = { 0x0f, CEC_MSG_STANDBY } };
+
+	/* Outlasts any fixed delay that might pass for a cure. */
+	ssleep(60);
+	cec_queue_pin_hpd_event(adapter, true, ktime_get());
+	cec_queue_pin_5v_event(adapter, true, ktime_get());
+	cec_transmit_attempt_done(adapter, CEC_TX_STATUS_OK);
+	cec_received_msg(adapter, &standby);
+	cec_s_phys_addr(adapter, 0x1000, true);
+	pr_info("%.31s sends: %d\n", adapter->name,
+		cec_transmit_msg(adapter, &poll, true));
+}
+
+static int straggler_probe(struct faux_device *device)
+{
+	int error;
+
+	adapter = cec_allocate_adapter(&ops, NULL, "late", CEC_CAP_DEFAULTS, 1);
+	if (IS_ERR(adapter))
+		return PTR_ERR(adapter);
+
+	error = devm_add_action(&device->dev, use_late, NULL);
+	if (!error)
+		error = strcmp(fail, "before") ?
+			cec_register_adapter(adapter, &device->dev) : -ENODEV;
+	if (error) {
+		cec_delete_adapter(adapter);
+		return error;
+	}
+	if (strcmp(fail, "after"))
+		return 0;
+	cec_unregister_adapter(adapter);
+	return -ENODEV;
+}
+
+static void straggler_remove(struct faux_device *device)
+{
+	cec_unregister_adapter(adapter);
+}
+
+static const struct faux_device_ops device_ops = {
+	.probe = straggler_probe,
+	.remove = straggler_remove,
+};
+
+static int __init straggler_init(void)
+{
+	/* A failed probe gives NULL, which can be destroyed too. */
+	parent = faux_device_create("cec_straggler", NULL, &device_ops);
+	return 0;
+}
+module_init(straggler_init);
+
+static void __exit straggler_exit(void)
+{
+	faux_device_destroy(parent);
+}
+module_exit(straggler_exit);
+
+MODULE_DESCRIPTION("Uses its CEC adapter after deleting it");
+MODULE_LICENSE("GPL");
