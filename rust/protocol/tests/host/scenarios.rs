@@ -9,6 +9,7 @@ use cec_protocol::Refusal::{self, *};
 /// The invariants say little about what the runs never get to.
 const OUTCOMES: &str = "\
     sent, not acknowledged, sending aborted, sending timed out, withdrawn, late result, watchdog, \
+    polled itself, \
     answered, answered by Feature Abort, reply timed out, reply aborted, cancellation reported, \
     collected, taken back, too late to take back, abandoned unsent, closed with results owed, \
     frame refused, enabling failed, setting addresses failed, result during a call, \

@@ -117,7 +117,7 @@ impl Scenario<'_> {
     pub(super) fn submit(&mut self, sender: Sender, request: &Request) -> bool {
         self.audit();
         let unsent = self.ledger.unsent.len();
-        let result = self.rig.adapter.transmit(sender, request);
+        let result = self.transmit_both_ways(sender, request);
         match result {
             Ok(submitted) => {
                 self.check_may_initiate(sender.handle);
@@ -133,6 +133,31 @@ impl Scenario<'_> {
                 false
             }
         }
+    }
+
+    /// The shortcut for a poll to self must answer just when the general way does, and the same.
+    fn transmit_both_ways(
+        &mut self,
+        sender: Sender,
+        request: &Request,
+    ) -> Result<Submitted, Refusal> {
+        let adapter = &mut self.rig.adapter;
+        let is_plain = (request.reply, request.timeout_ms, request.flags.bits()) == (0, 0, 0);
+        let (true, Some(id), Some(frame)) = (is_plain, sender.handle, request.frame) else {
+            return adapter.transmit(sender, request);
+        };
+        let shortcut = adapter.answer_own_poll(id, frame).map(|first| Message {
+            sequence: first.sequence + 1,
+            ..first
+        });
+        let result = adapter.transmit(sender, request);
+        let message = result.as_ref().ok().map(|submitted| submitted.message);
+        assert_eq!(
+            shortcut,
+            message.filter(|message| message.tx.status != TxStatus::NONE)
+        );
+        self.reached.count_if(shortcut.is_some(), "polled itself");
+        result
     }
 
     fn check_may_initiate(&self, id: Option<HandleId>) {
