@@ -4,6 +4,7 @@
 
 use crate::common::*;
 use cec_guest::*;
+use std::ffi::CStr;
 
 const KMEMLEAK: &str = "/sys/kernel/debug/kmemleak";
 
@@ -173,26 +174,27 @@ fn a_bridge_that_cannot_be_allocated_is_enomem() {
     });
 }
 
+/// Loads a module, after failing each of its allocations in turn.
+#[track_caller]
+fn load_despite_failures(name: &str, parameters: &CStr) {
+    let image = std::fs::read(tools::run(&format!("modinfo -n {name}")).trim()).unwrap();
+    let (start, len, parameters) = (image.as_ptr(), image.len(), parameters.as_ptr());
+    // SAFETY: The image and the parameters are valid for reading.
+    let load = || check(unsafe { libc::syscall(libc::SYS_init_module, start, len, parameters) });
+    // What comes before that directory is the module loader's own business.
+    fail_allocations_until(Some("holders"), load, |_| modules::unload(name).unwrap());
+    modules::load(name);
+}
+
 #[test]
 fn a_module_that_cannot_be_allocated_is_enomem() {
     assert_no_leak(|| {
         // This has `cec_core` register a class. The kernel's `bus_register()` warns when it unwinds.
         modules::load_stock("cec");
-        for name in ["cec_core", "cec_sim"] {
-            let image = std::fs::read(tools::run(&format!("modinfo -n {name}")).trim()).unwrap();
-            let parameters = if name == "cec_sim" {
-                c"adapters=0"
-            } else {
-                c""
-            };
-            let (start, len, parameters) = (image.as_ptr(), image.len(), parameters.as_ptr());
-            // SAFETY: The image and the parameters are valid for reading.
-            let load =
-                || check(unsafe { libc::syscall(libc::SYS_init_module, start, len, parameters) });
-            // What comes before that directory is the module loader's own business.
-            let unload = |_| modules::unload(name).unwrap();
-            fail_allocations_until(Some("holders"), load, unload);
-            modules::load(name);
-        }
+        load_despite_failures("cec_core", c"");
+        load_despite_failures("cec_sim", c"adapters=0");
+        assert_eq!(modules::unload_all(), NOTHING);
+        modules::load("cec_core");
+        load_despite_failures("cec", c"");
     });
 }
