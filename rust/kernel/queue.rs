@@ -6,7 +6,8 @@ use crate::bindings;
 use core::{ops::Deref, ptr::NonNull};
 use kernel::{prelude::*, workqueue::Queue};
 
-/// A workqueue whose items may sleep for long. Dropping it sleeps until they have all run.
+/// A workqueue whose items may sleep for long. They take turns, so that many do not take a thread
+/// each. Dropping it sleeps until they have all run.
 ///
 /// # Invariants
 ///
@@ -23,7 +24,7 @@ impl OwnedQueue {
     pub fn new(name: &CStr) -> Result<Self> {
         let (format, flags) = (c"%s".as_char_ptr(), bindings::wq_flags_WQ_UNBOUND);
         // SAFETY: The format takes one string, which is copied.
-        let raw = unsafe { bindings::alloc_workqueue_noprof(format, flags, 0, name.as_char_ptr()) };
+        let raw = unsafe { bindings::alloc_workqueue_noprof(format, flags, 1, name.as_char_ptr()) };
         // INVARIANT: The workqueue is new.
         NonNull::new(raw).map(Self).ok_or(ENOMEM)
     }

@@ -59,3 +59,13 @@ fn the_memory_comes_back_while_the_framework_stays() {
     let ((), adapters) = stopwatch::memory_taken(|| stopwatch::load(64));
     assert_in!(kept, i64::MIN..adapters / 4);
 }
+
+#[test]
+fn many_deleted_adapters_do_not_take_a_thread_each() {
+    modules::load("cec");
+    stopwatch::load(64);
+    let before = list("/proc").len();
+    modules::unload("cec_stopwatch").unwrap();
+    sleep_ms(1000);
+    assert_in!(list("/proc").len(), 0..before + 8);
+}
