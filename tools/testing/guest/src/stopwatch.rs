@@ -63,6 +63,11 @@ pub fn memory_taken<T>(action: impl FnOnce() -> T) -> (T, i64) {
         sleep_ms(3000);
         write("/proc/sys/vm/drop_caches", "2").unwrap();
         sleep_ms(3000);
+        // The allocator keeps up to a megabyte of what was freed, which would hide as much growth.
+        for cache in list("/sys/kernel/slab") {
+            write(format!("/sys/kernel/slab/{cache}/shrink"), "1").unwrap();
+        }
+        sleep_ms(3000);
         let kilobytes = |line: &str| {
             let mut words = line.split_whitespace();
             let counts = ["Slab:", "KernelStack:"].contains(&words.next()?);

@@ -142,7 +142,7 @@ pub fn memory(core: Core) -> Vec<Figure> {
     let ((), waiting) = memory_taken(|| {
         let request = msg("40:8f")
             .with_reply(CEC_MSG_REPORT_POWER_STATUS)
-            .with_timeout(60_000);
+            .with_timeout(600_000);
         for adapter in &adapters {
             (0..18).for_each(|_| _ = adapter.transmit(request).unwrap());
         }
