@@ -7,7 +7,7 @@ IMAGE=arch/x86/boot/bzImage
 case $FLAVOUR in
 plain) FRAGMENTS=(base x86_64) ;;
 debug) FRAGMENTS=(base x86_64 debug) ;;
-kasan) FRAGMENTS=(base x86_64 debug kasan) KBUILD_OPTIONS=(LLVM=-19) ;;
+kasan) FRAGMENTS=(base x86_64 debug displays kasan) KBUILD_OPTIONS=(LLVM=-19) ;;
 debian) IMAGE=vmlinuz ;;
 arm64)
 	FRAGMENTS=(base virt arm64 debug) IMAGE=arch/arm64/boot/Image
