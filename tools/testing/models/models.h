@@ -21,6 +21,7 @@ struct bus_port;
 struct bus_port *bus_connect(const struct bus_listener *listener);
 void bus_disconnect(struct bus_port *port);
 void bus_listen(const struct bus_port *port, bool on, u16 addresses);
+void bus_monitor(const struct bus_port *port, bool on);
 bool bus_send(const struct bus_port *port, const u8 *frame, u8 len, u8 wait, u8 attempts);
 void bus_cancel(const struct bus_port *port);
 

@@ -118,6 +118,11 @@ extern "C" fn bus_listen(connection: &Connection, on: bool, addresses: u16) {
     port.set_addresses(LogAddrSet::from_mask(addresses & 0x7fff));
 }
 
+#[no_mangle]
+extern "C" fn bus_monitor(connection: &Connection, on: bool) {
+    connection.port.set_monitoring(on);
+}
+
 /// Returns whether the bus took the frame.
 #[no_mangle]
 extern "C" fn bus_send(
