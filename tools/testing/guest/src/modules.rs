@@ -2,8 +2,15 @@
 
 //! Loading and unloading modules. Each test starts with none.
 
-use crate::{check, read, require_vm, tools, write, Result};
+use crate::{check, read, require_vm, skip, tools, write, Result};
 use std::ffi::CString;
+
+/// Skips the test if this kernel has no such module.
+pub fn require(name: &str) {
+    if !tools::try_run(&format!("modinfo -n {name}")).0 {
+        skip(format!("this kernel has no module {name}"));
+    }
+}
 
 /// Loads a module, with any parameters after its name. Ours take the place of the kernel's.
 #[track_caller]
