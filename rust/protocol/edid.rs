@@ -27,15 +27,18 @@ struct DataBlock<'a> {
 }
 
 /// The data blocks of an extension, up to the first that does not fit. Other kinds have none.
+///
+/// Displays get the declared end of the data blocks wrong, both too early and beyond the extension.
+/// So it says only where no further block starts, and a block may run on to the extension's end.
 fn data_blocks(extension: &[u8]) -> impl Iterator<Item = DataBlock<'_>> {
-    let collection = match extension.split_first_chunk() {
-        // One byte more than is declared: Linux has always let the last data block overrun by one.
-        Some((&CTA_EXTENSION, &[end, ..])) => extension.get(..=end.into()),
-        _ => None,
+    let declared_end = match extension.split_first_chunk() {
+        Some((&CTA_EXTENSION, &[end, ..])) => end.into(),
+        _ => 0,
     };
     let mut next = DATA_BLOCKS_AT;
     core::iter::from_fn(move || {
-        let (header, rest) = collection?.get(next..)?.split_first()?;
+        let rest = extension.get(next..).filter(|_| next < declared_end);
+        let (header, rest) = rest?.split_first()?;
         let payload = rest.get(..usize::from(header & 0x1f))?;
         let offset = next + 1;
         next = offset + payload.len();

@@ -62,11 +62,19 @@ fn the_last_of_255_extensions_is_read() {
 }
 
 #[test]
-fn a_data_block_may_overrun_its_collection_by_one_byte_only() {
-    let mut edid = [base_block(1), hdmi_extension()].concat();
-    for end in 0..=u8::MAX {
-        edid[BLOCK + 2] = end;
-        let found = phys_addr_from_edid(&edid) == ADDRESS;
-        assert_eq!(found, (9..128).contains(&end), "collection ends at {end}");
+fn a_data_block_must_start_before_the_declared_end_and_end_within_the_extension() {
+    for start in 4..BLOCK {
+        for more in [0, 9] {
+            // Empty data blocks lead up to it, and another extension has the rest of it.
+            let mut edid = [base_block(2), cta_extension(&[]), vec![0; BLOCK]].concat();
+            let block = hdmi_block(ADDRESS, &vec![0; more]);
+            edid[BLOCK + start..][..block.len()].copy_from_slice(&block);
+            for end in 0..=u8::MAX {
+                edid[BLOCK + 2] = end;
+                let found = phys_addr_from_edid(&edid) == ADDRESS;
+                let fits = start < end.into() && start + block.len() <= BLOCK;
+                assert_eq!(found, fits, "at {start}, with the end at {end}");
+            }
+        }
     }
 }

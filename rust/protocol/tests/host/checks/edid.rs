@@ -91,7 +91,7 @@ fn parse(edid: &[u8]) -> Option<usize> {
     assert_eq!((&extension[..2], tag), (&[2, 3][..], 3));
     assert_eq!(extension[at - 3..at], HDMI_OUI);
     assert!(at >= 8 && len >= 5);
-    assert!(at - 4 + usize::from(len) <= usize::from(extension[2]).min(BLOCK - 1));
+    assert!(at - 4 < usize::from(extension[2]) && at - 4 + usize::from(len) < BLOCK);
     Some(offset)
 }
 
