@@ -7,8 +7,8 @@ use crate::{
     Listener, Port,
 };
 use cec_core::{
-    Adapter, AdapterOps, Capabilities, Connector, Frame, LogAddrSet, Options, Outcome, PhysAddr,
-    Registration, Transmit,
+    Adapter, AdapterOps, Capabilities, Connector, Frame, LogAddrSet, Nanos, Options, Outcome,
+    PhysAddr, Registration, Transmit,
 };
 use cec_kernel::timer::{self, HasTimer, Timer};
 use cec_protocol::timing::millis;
@@ -22,12 +22,16 @@ use kernel::{
 #[derive(Default)]
 struct Pending {
     transmit: Option<Transmit>,
-    delayed: Option<(Transmit, Outcome)>,
+    /// A result that is to be reported late, and when its frame ended.
+    delayed: Option<(Transmit, Outcome, Nanos)>,
     // The faults to come.
     lose: u32,
     late_ms: u32,
     refuse: u32,
     fail_enable: u32,
+    echo: u32,
+    /// The hardware does nothing until it is switched on again.
+    forgotten: bool,
 }
 
 /// Counts `remaining` down, and returns whether there was one left.
@@ -57,14 +61,18 @@ impl Listener for Reporter {
         let Some(transmit) = pending.transmit.take() else {
             return;
         };
+        if outcome == Outcome::Sent && use_one(&mut pending.echo) {
+            self.adapter.received(transmit.frame());
+        }
         if use_one(&mut pending.lose) {
             return;
         }
         match core::mem::take(&mut pending.late_ms) {
             0 => transmit.complete(outcome),
             ms => {
-                pending.delayed = Some((transmit, outcome));
-                self.delay.set(timer::now() + millis(ms));
+                let now = timer::now();
+                pending.delayed = Some((transmit, outcome, now));
+                self.delay.set(now + millis(ms));
             }
         }
     }
@@ -76,8 +84,8 @@ impl HasTimer for Reporter {
     }
 
     fn expired(&self) {
-        if let Some((transmit, outcome)) = self.pending.lock().delayed.take() {
-            transmit.complete(outcome);
+        if let Some((transmit, outcome, at)) = self.pending.lock().delayed.take() {
+            transmit.complete_at(outcome.into(), at);
         }
     }
 }
@@ -101,6 +109,7 @@ impl AdapterOps for Hardware {
             return Err(EIO);
         }
         self.forget_frame();
+        self.reporter.pending.lock().forgotten = false;
         self.port.set_addresses(LogAddrSet::EMPTY);
         self.port.set_listening(on);
         Ok(())
@@ -117,6 +126,9 @@ impl AdapterOps for Hardware {
             let mut pending = self.reporter.pending.lock();
             if use_one(&mut pending.refuse) {
                 return Err(EIO);
+            }
+            if pending.forgotten {
+                return Ok(());
             }
             pending.transmit = Some(transmit);
         }
@@ -185,6 +197,13 @@ impl SimAdapter {
             Action::Late(ms) => reporter.pending.lock().late_ms = ms,
             Action::Refuse(count) => reporter.pending.lock().refuse = count,
             Action::FailEnable(count) => reporter.pending.lock().fail_enable = count,
+            Action::Echo(count) => reporter.pending.lock().echo = count,
+            Action::Forget => {
+                reporter.pending.lock().forgotten = true;
+                self.hardware.forget_frame();
+                port.set_listening(false);
+                port.set_monitoring(false);
+            }
             Action::HotplugLow { unplug } => {
                 self.unplugged |= unplug;
                 port.set_unplugged(self.unplugged);

@@ -3,6 +3,7 @@
 //! The language of the `control` file, which `Documentation/simulator.md` describes.
 
 use cec_protocol::{
+    phys_addr_from_edid,
     text::{number, Problem, Words},
     Capabilities, Frame, LogAddrSet, Outcome, PhysAddr, MAX_ROLES,
 };
@@ -59,6 +60,8 @@ pub(crate) enum Action {
     Late(u32),
     Refuse(u32),
     FailEnable(u32),
+    Echo(u32),
+    Forget,
     HotplugLow {
         unplug: bool,
     },
@@ -66,6 +69,19 @@ pub(crate) enum Action {
         plug: bool,
         address: Option<PhysAddr>,
     },
+}
+
+fn address_in_edid(hex: &str) -> Result<PhysAddr, Problem> {
+    const EXPECTED: Problem = "expected 1 to 4 blocks of an EDID, in hexadecimal";
+    let mut blocks = [0; 4 * 128];
+    let edid = blocks
+        .get_mut(..hex.len() / 2)
+        .filter(|_| hex.len() % 256 == 0);
+    let edid = edid.ok_or(EXPECTED)?;
+    for (index, digit) in hex.chars().enumerate() {
+        edid[index / 2] = (edid[index / 2] << 4) | digit.to_digit(16).ok_or(EXPECTED)? as u8;
+    }
+    Ok(phys_addr_from_edid(edid))
 }
 
 impl Action {
@@ -79,6 +95,12 @@ impl Action {
             "lose" => Self::Lose(count()?),
             "refuse" => Self::Refuse(count()?),
             "fail-enable" => Self::FailEnable(count()?),
+            "echo" => Self::Echo(count()?),
+            "forget" => Self::Forget,
+            "edid" => Self::HotplugHigh {
+                plug: true,
+                address: Some(address_in_edid(words.required()?)?),
+            },
             "late" => Self::Late(words.number(u32::MAX)?),
             "unplug" | "hpd-low" => Self::HotplugLow {
                 unplug: verb == "unplug",
