@@ -62,10 +62,14 @@ impl Drop for Subsystem {
 pub trait NodeOps: Send + Sync + Sized + 'static {
     /// Its files in sysfs.
     fn attributes() -> &'static [Attribute<Self>];
+    /// The system is going to sleep. Programs are frozen, and no device has been suspended yet.
+    fn prepare(&self) {}
     /// The system is going to sleep. Runs before the parent device's callback.
     fn suspend(&self);
     /// The system has woken. Runs after the parent device's callback.
     fn resume(&self);
+    /// The counterpart of [`Self::prepare`], also after a sleep that failed.
+    fn complete(&self) {}
 }
 
 /// A sysfs file that holds a number. Root can write it.
@@ -141,6 +145,8 @@ impl<T: NodeOps> Inner<T> {
     const TYPE: &'static bindings::device_type = &bindings::device_type {
         release: Some(Self::release),
         pm: &bindings::dev_pm_ops {
+            prepare: Some(Self::prepare),
+            complete: Some(Self::complete),
             suspend: Some(Self::suspend),
             freeze: Some(Self::suspend),
             poweroff: Some(Self::suspend),
@@ -175,6 +181,23 @@ impl<T: NodeOps> Inner<T> {
         // SAFETY: By the function's requirement.
         unsafe { Self::ops(device) }.suspend();
         0
+    }
+
+    /// # Safety
+    ///
+    /// As for `suspend`.
+    unsafe extern "C" fn prepare(device: *mut bindings::device) -> c_int {
+        // SAFETY: By the function's requirement.
+        unsafe { Self::ops(device) }.prepare();
+        0
+    }
+
+    /// # Safety
+    ///
+    /// As for `suspend`.
+    unsafe extern "C" fn complete(device: *mut bindings::device) {
+        // SAFETY: By the function's requirement.
+        unsafe { Self::ops(device) }.complete();
     }
 
     /// # Safety

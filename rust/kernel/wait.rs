@@ -51,6 +51,13 @@ impl WaitQueue {
     /// an empty queue against a task that is about to wait.
     #[inline]
     pub fn wake_all(&self) {
+        self.wake_all_for(0);
+    }
+
+    /// As [`Self::wake_all`], but of the callers of poll and epoll only those that ask about one of
+    /// these [`poll`](crate::chrdev::poll) bits. No bits stand for all.
+    #[inline]
+    pub fn wake_all_for(&self, bits: u32) {
         // SAFETY: By the type invariant, the list head is valid. The load may race, as a single
         // access may in the kernel's memory model.
         let is_empty = unsafe {
@@ -58,9 +65,9 @@ impl WaitQueue {
             (&raw const (*list).next).read_volatile() == list
         };
         if !is_empty {
-            let no_key = core::ptr::null_mut();
-            // SAFETY: By the type invariant.
-            unsafe { bindings::__wake_up(self.head.get(), bindings::TASK_NORMAL, 0, no_key) };
+            let key = core::ptr::without_provenance_mut(bits as usize);
+            // SAFETY: By the type invariant. Waiters take the key as a number, or ignore it.
+            unsafe { bindings::__wake_up(self.head.get(), bindings::TASK_NORMAL, 0, key) };
         }
     }
 

@@ -3,8 +3,9 @@
 //! The state of one open file.
 
 use crate::{
+    adapter::Pool,
     event::{End, EventQueues},
-    Edge, Event, EventFlags, EventKind, Host, Message, Mode, Nanos, Ring,
+    Edge, Event, EventFlags, EventKind, Host, Message, Mode, Nanos, Ring, Transfer,
 };
 
 /// Three seconds of the shortest messages, of which the wire carries 18 a second.
@@ -19,6 +20,8 @@ pub struct Handle<H: Host> {
     pub(crate) mode: Mode,
     messages: Ring<H::Inline<Message, RECEIVE_QUEUE_LEN>>,
     pub(crate) events: EventQueues<H>,
+    /// Its transmits that wait for replies.
+    pub(crate) waits: Option<Pool<H::Buffer<Transfer>>>,
     /// Its neighbours among the handles with the same follower mode.
     pub(crate) previous: Option<HandleId>,
     pub(crate) next: Option<HandleId>,
@@ -34,6 +37,7 @@ impl<H: Host> Handle<H> {
             mode: Mode::default(),
             messages: Ring::new(messages),
             events: EventQueues::new(),
+            waits: None,
             previous: None,
             next: None,
             has_transmitted: false,
@@ -45,6 +49,20 @@ impl<H: Host> Handle<H> {
     pub fn provide_pin_queue(&mut self, edges: &mut Option<H::Buffer<Edge>>) {
         if self.events.cec.is_none() {
             self.events.cec = edges.take().map(Ring::new);
+        }
+    }
+
+    /// Whether [`Self::provide_wait_room`] has been called. Until then, the handle's waits for
+    /// replies take the room of the driver's.
+    pub fn has_wait_room(&self) -> bool {
+        self.waits.is_some()
+    }
+
+    /// Gives the handle room of its own for [`crate::MAX_AWAITED_REPLIES`] transmits. Leaves `room`
+    /// with the caller if the handle has that already.
+    pub fn provide_wait_room(&mut self, room: &mut Option<H::Buffer<Transfer>>) {
+        if self.waits.is_none() {
+            self.waits = room.take().map(Pool::new);
         }
     }
 

@@ -63,7 +63,7 @@ refusals! {
         InitiatorTaken: "another handle is the exclusive initiator",
         FollowerTaken: "another handle is the exclusive follower",
         QueueFull: "the transmit queue is full",
-        TooManyWaits: "too many transmits are waiting for replies",
+        TooManyWaits: "too many of this sender's transmits are waiting for replies",
         TooManyResults: "too many results have not been collected",
         ClaimRunning: "a claim of logical addresses is running",
         AlreadyConfigured: "the logical addresses must be cleared first",

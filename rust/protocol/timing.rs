@@ -30,6 +30,13 @@ pub const fn frame_time(bits: u32) -> Nanos {
     START_BIT + bits as Nanos * DATA_BIT
 }
 
+/// The least time that `frame` takes on the wire: with the shortest bits that CEC allows, and up to
+/// the moment at which the last of them is read.
+pub(crate) fn least_time(frame: &crate::Frame) -> Nanos {
+    let bits = frame.len() as u32 * BITS_PER_BYTE;
+    micros(4_300 + (bits - 1) * 2_050)
+}
+
 /// How long the wire must have been free before a frame starts.
 ///
 /// The three lengths make the bus fair: a retry goes first and a device that has just sent goes

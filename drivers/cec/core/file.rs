@@ -106,9 +106,8 @@ impl FileOps for OpenFile {
 
     fn poll<'file>(&'file self, table: &PollTable<'file>) -> u32 {
         table.wait_on(&self.waiters);
-        if table.wants(poll::WRITABLE) {
-            table.wait_on(&self.shared().waiters);
-        }
+        // Whatever is asked for now: epoll joins the queues only once, and can be changed later.
+        table.wait_on(&self.shared().waiters);
         let Ok(ready) = self.shared().state.lock().readiness(self.id()) else {
             return poll::HUNG_UP | poll::URGENT;
         };

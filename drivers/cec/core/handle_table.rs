@@ -78,6 +78,13 @@ impl HandleTable {
         }
     }
 
+    pub(crate) fn inspect(&self, id: HandleId) -> Option<&Entry> {
+        match self.places.get(id.0 as usize)? {
+            Place::Used(entry) => Some(entry),
+            Place::Free { .. } => None,
+        }
+    }
+
     #[inline]
     pub(crate) fn get(&mut self, id: HandleId) -> Option<&mut Entry> {
         match self.places.get_mut(id.0 as usize)? {

@@ -52,6 +52,11 @@ impl Name {
         error
     }
 
+    /// Logs why the adapter does something of its own accord.
+    pub(crate) fn decided(&self, reason: fmt::Arguments<'_>) {
+        self.debug(DECISIONS, reason);
+    }
+
     fn debug(&self, level: i32, text: fmt::Arguments<'_>) {
         if DEBUG.get() >= level {
             pr_info!("{}: {text}\n", BStr::from_bytes(self.as_cstr().to_bytes()));

@@ -50,7 +50,7 @@ impl Node {
     }
 
     fn set_suspended(&self, suspended: bool) {
-        // A failure to switch back on has been logged, and has unconfigured the adapter.
+        // A failure to switch back on has been logged, and the adapter will try again.
         let _ = (self.shared.lock_driver()).apply(|state| state.set_suspended(suspended));
     }
 }
@@ -73,8 +73,17 @@ impl NodeOps for Node {
         &ATTRIBUTES
     }
 
+    fn prepare(&self) {
+        self.shared.update(|state| state.prepare_for_sleep());
+        // The protocol bounds this wait, and it cannot fail.
+        let is_ready = || self.shared.state.lock().is_ready_for_sleep().then_some(());
+        let _ = (self.shared.waiters).wait(Sleep::Uninterruptible, None, is_ready);
+    }
+
     fn suspend(&self) {
         if self.driver_handles_sleep {
+            // What the worker has yet to tell the driver must reach it before it sleeps.
+            let _ = self.shared.lock_driver().apply(|_| ());
             return;
         }
         self.set_suspended(true);
@@ -85,5 +94,14 @@ impl NodeOps for Node {
 
     fn resume(&self) {
         self.set_suspended(false);
+    }
+
+    fn complete(&self) {
+        // A hypervisor and kexec suspend the devices without announcing it, or its end.
+        self.shared.update(|state| {
+            if !state.host.sleep_announced {
+                state.wake_up();
+            }
+        });
     }
 }

@@ -2,12 +2,11 @@
 
 //! The requests that both programs and drivers make, and the waiting that goes with them.
 
-use crate::{file::OpenFile, shared::Shared};
-use cec_kernel::{
-    privilege::Privilege,
-    wait::{Sleep, WaitQueue},
+use crate::{file::OpenFile, shared::Shared, storage::Storage};
+use cec_kernel::{privilege::Privilege, wait::Sleep};
+use cec_protocol::{
+    Host, Identity, Message, MessageFlags, Request, Sender, Ticket, MAX_AWAITED_REPLIES,
 };
-use cec_protocol::{Identity, Message, MessageFlags, Refusal, Request, Sender, Ticket};
 use kernel::prelude::*;
 
 #[derive(Clone, Copy)]
@@ -17,14 +16,20 @@ pub(crate) enum Caller<'a> {
     Driver,
 }
 
+impl Caller<'_> {
+    fn sleep(self) -> Sleep {
+        match self {
+            Self::Program(_) => Sleep::Killable,
+            Self::Driver => Sleep::Uninterruptible,
+        }
+    }
+}
+
 impl Shared {
     pub(crate) fn set_identity(&self, caller: Caller<'_>, identity: &Identity) -> Result {
         let driver = self.lock_driver();
         let (accepted, hardware) = driver.apply(|state| {
             if let Caller::Program(file) = caller {
-                if state.is_claiming() {
-                    return Err(Refusal::ClaimRunning);
-                }
                 state.check_initiator(file.id())?;
             }
             state.set_identity(identity)
@@ -37,11 +42,7 @@ impl Shared {
     }
 
     pub(crate) fn wait_for_claim(&self, caller: Caller<'_>) -> Result {
-        let sleep = match caller {
-            Caller::Program(_) => Sleep::Killable,
-            Caller::Driver => Sleep::Uninterruptible,
-        };
-        let present = self.waiters.wait(sleep, None, || {
+        let present = self.waiters.wait(caller.sleep(), None, || {
             let state = self.state.lock();
             (!state.is_claiming()).then(|| state.check_present())
         })?;
@@ -57,6 +58,9 @@ impl Shared {
     ) -> Result<Message> {
         let (handle, may_send_raw) = match caller {
             Caller::Program(file) => {
+                if request.may_await_reply() {
+                    self.provide_wait_room(file)?;
+                }
                 let raw = request.flags.has(MessageFlags::RAW);
                 (Some(file.id()), raw && Privilege::RawIo.is_held())
             }
@@ -81,36 +85,33 @@ impl Shared {
         }
     }
 
+    /// Allocates a handle's room for waits when it first asks for a reply, which few ever do.
+    fn provide_wait_room(&self, file: &OpenFile) -> Result {
+        let id = file.id();
+        if (self.state.lock().host.handle(id)).is_some_and(|handle| handle.has_wait_room()) {
+            return Ok(());
+        }
+        let mut room = Some(Storage::new(MAX_AWAITED_REPLIES, GFP_KERNEL_ACCOUNT)?);
+        if let Some(handle) = self.state.lock().host.handle(id) {
+            handle.provide_wait_room(&mut room);
+        }
+        Ok(())
+    }
+
+    /// Only a fatal signal ends a program's wait. Any other would lose the frame or send it twice.
     fn wait_for_result(&self, caller: Caller<'_>, ticket: Ticket) -> Result<Message> {
-        let mut ticket = Some(ticket);
-        let Caller::Program(file) = caller else {
-            return self.collect(&self.waiters, Sleep::Uninterruptible, &mut ticket);
+        let queue = match caller {
+            Caller::Program(file) => &file.waiters,
+            Caller::Driver => &self.waiters,
         };
-        if let Ok(message) = self.collect(&file.waiters, Sleep::Interruptible, &mut ticket) {
-            return Ok(message);
-        }
-        // A restart sends the frame again, so it is only allowed if this one never went out.
-        ticket = self.update(|state| state.take_back(ticket.take()?).err());
-        if ticket.is_none() {
-            return Err(ERESTARTSYS);
-        }
-        let result = self.collect(&file.waiters, Sleep::Killable, &mut ticket);
+        let mut ticket = Some(ticket);
+        let result = queue.wait(caller.sleep(), None, || {
+            let collected = self.state.lock().collect(ticket.take()?);
+            collected.map_err(|kept| ticket = Some(kept)).ok()
+        });
         if let Some(ticket) = ticket {
             self.update(|state| state.abandon(ticket));
         }
         result.map_err(|_| EINTR)
-    }
-
-    /// Waits for a transmit's result. The ticket stays if a signal ends the wait.
-    fn collect(
-        &self,
-        queue: &WaitQueue,
-        sleep: Sleep,
-        ticket: &mut Option<Ticket>,
-    ) -> Result<Message> {
-        queue.wait(sleep, None, || {
-            let collected = self.state.lock().collect(ticket.take()?);
-            collected.map_err(|kept| *ticket = Some(kept)).ok()
-        })
     }
 }

@@ -10,6 +10,7 @@ use crate::{
     uapi,
 };
 use cec_kernel::{
+    chrdev::poll,
     new_work,
     sleep::SleepListener,
     snapshot::Snapshot,
@@ -36,7 +37,7 @@ pub(crate) struct Shared {
     /// Present while the adapter is registered.
     #[pin]
     pub(crate) driver: Mutex<Option<Driver>>,
-    /// Those who wait for room to transmit, for a claim or for a driver's own transmit.
+    /// Those who wait for room to transmit, for a claim, for a driver's own transmit or for a sleep.
     #[pin]
     pub(crate) waiters: WaitQueue,
     #[pin]
@@ -92,7 +93,7 @@ impl Shared {
             self.publish(state);
         }
         if core::mem::take(&mut state.host.wake_adapter) {
-            self.waiters.wake_all();
+            self.waiters.wake_all_for(poll::WRITABLE);
         }
         state.has_command() && !state.host.running_commands
     }
@@ -143,6 +144,13 @@ impl HasWork for Shared {
 
 impl SleepListener for Shared {
     fn system_sleeping(&self, sleeping: bool) {
-        self.state.lock().host.keys.set_muted(sleeping);
+        self.update(|state| {
+            state.host.keys.set_muted(sleeping);
+            state.host.sleep_announced = sleeping;
+            // Only now, because some display drivers resume in the very last of the devices' phases.
+            if !sleeping {
+                state.wake_up();
+            }
+        });
     }
 }

@@ -23,6 +23,8 @@ pub(crate) struct Surroundings {
     pub(crate) wake_adapter: bool,
     /// Somebody is running commands and will look for more, so no work need be queued.
     pub(crate) running_commands: bool,
+    /// The system has said that it is going to sleep, and so will say when it has woken.
+    pub(crate) sleep_announced: bool,
 }
 
 impl Surroundings {
@@ -35,6 +37,7 @@ impl Surroundings {
             deadline: None,
             wake_adapter: false,
             running_commands: false,
+            sleep_announced: false,
         }
     }
 }
@@ -51,6 +54,10 @@ impl Host for Surroundings {
     #[inline]
     fn handle(&mut self, id: HandleId) -> Option<&mut Handle<Self>> {
         Some(self.handles.get(id)?)
+    }
+
+    fn inspect_handle(&self, id: HandleId) -> Option<&Handle<Self>> {
+        Some(self.handles.inspect(id)?)
     }
 
     #[inline]
@@ -72,5 +79,9 @@ impl Host for Surroundings {
     #[inline]
     fn note(&mut self, note: Note<'_>) {
         self.log.note(note);
+    }
+
+    fn explain(&mut self, reason: core::fmt::Arguments<'_>) {
+        self.log.name.decided(reason);
     }
 }

@@ -2,36 +2,15 @@
 
 //! What the core says and does on a device's behalf.
 
-use super::{transfers::Owner, Adapter, Host, Note};
-use crate::{opcode::*, Capabilities, Frame, IdentityFlags, LogAddr, Message, Role};
+use super::{
+    pool::{Owner, Transfer},
+    Adapter, Host, Note,
+};
+use crate::{opcode::*, Frame, LogAddr, Message, Role};
 
 // The reasons in a Feature Abort.
 const UNRECOGNIZED_OPCODE: u8 = 0;
 const REFUSED: u8 = 4;
-
-/// A remote-control key.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Key {
-    /// The key with this scancode of the `rc-cec` keymap went down, or is still down.
-    Pressed(u16),
-    /// The key went up.
-    Released,
-}
-
-impl Key {
-    /// The key for the operands of User Control Pressed.
-    fn pressed(operands: &[u8]) -> Option<Self> {
-        const PLAY_FUNCTION: u8 = 0x60;
-        match *operands {
-            [PLAY_FUNCTION, mode, ..] => {
-                Some(Self::Pressed(u16::from_be_bytes([PLAY_FUNCTION, mode])))
-            }
-            // These select a channel, a medium or an input, which a key event cannot carry.
-            [0x56 | 0x57 | 0x67..=0x6a, ..] | [] => None,
-            [code, ..] => Some(Self::Pressed(code.into())),
-        }
-    }
-}
 
 /// What is left to do with a message after the core has seen it.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,11 +28,11 @@ impl<H: Host> Adapter<H> {
         let anonymous = frame.initiator() == LogAddr::UNREGISTERED;
         match frame.padded()[1] {
             USER_CONTROL_PRESSED | USER_CONTROL_RELEASED => {
-                if !anonymous {
-                    self.pass_on_key(frame);
-                }
+                self.pass_on_key(frame);
                 Verdict::Informs
             }
+            // Philips TVs release ordinary keys with this.
+            VENDOR_REMOTE_BUTTON_UP if self.pass_on_key(frame) => Verdict::Informs,
             _ if self.handles.passthrough || frame.is_broadcast() => Verdict::Informs,
             // These have directed answers, and the sender has no address to direct them to.
             GET_CEC_VERSION | GIVE_OSD_NAME | GIVE_DEVICE_POWER_STATUS | ABORT if anonymous => {
@@ -70,18 +49,6 @@ impl<H: Host> Adapter<H> {
             }
             FEATURE_ABORT => Verdict::Informs,
             _ => Verdict::NeedsFollower,
-        }
-    }
-
-    fn pass_on_key(&mut self, frame: &Frame) {
-        let key = match frame.opcode() {
-            Some(USER_CONTROL_PRESSED) => Key::pressed(frame.operands()),
-            _ => Some(Key::Released),
-        };
-        let allowed = self.config.capabilities.has(Capabilities::RC)
-            && self.identity.flags.has(IdentityFlags::ALLOW_RC_PASSTHRU);
-        if let Some(key) = key.filter(|_| allowed) {
-            self.host.key(key);
         }
     }
 
@@ -180,18 +147,15 @@ impl<H: Host> Adapter<H> {
     }
 
     fn say(&mut self, frame: Frame, owner: Owner) {
-        let mut message = Message::new(frame);
+        let transfer = Transfer::new(Message::new(frame), owner, false);
         // Without power the frame would wait for hotplug to return, which can take hours.
-        if !self.has_power() || self.transfers.enqueue(&mut message, owner, false).is_err() {
+        if !self.has_power() || self.transfers.enqueue(transfer).is_err() {
             self.counters.dropped_answers = self.counters.dropped_answers.saturating_add(1);
             return self.host.note(Note::AnswerDropped(&frame));
         }
         // A program's frame that still waits for the wire could hold the answer up by 400 ms.
-        if self
-            .wire
-            .slot_in_flight()
-            .is_some_and(|slot| !self.transfers[slot].is_core())
-        {
+        let must_yield = |slot| !self.transfers[slot].is_core() && !self.has_its_turn(slot);
+        if self.wire.slot_in_flight().is_some_and(must_yield) {
             self.recall_flight();
         }
     }

@@ -1,26 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Claiming logical addresses, and giving them up.
-//!
-//! An address is free if a poll of it is not acknowledged. Each role tries the address that it had
-//! last, then those set aside for it, then the spare ones.
 
-use super::{transfers::Owner, Adapter, Host, Note, Phase};
+use super::{
+    search::{Finding, RoleAddresses, Search},
+    Adapter, Host, Note, Phase,
+};
 use crate::{
-    Capabilities, Frame, Identity, IdentityFlags, LogAddr, LogAddrSet, Message, Refusal, TxStatus,
-    MAX_ROLES,
+    Capabilities, Identity, IdentityFlags, LogAddr, LogAddrSet, Message, Refusal, MAX_ROLES,
 };
 
 /// How often an address is polled, each time with retries, before it is passed over as undecided.
 const POLL_ROUNDS: u8 = 3;
 
 pub(super) struct Claim {
-    /// The addresses that the roles had before.
-    previous: [Option<LogAddr>; MAX_ROLES],
-    /// The index of the role whose turn it is.
-    role: usize,
-    /// What that role has found taken.
-    taken: LogAddrSet,
+    search: Search,
     step: Step,
 }
 
@@ -36,7 +30,7 @@ enum Step {
 
 impl<H: Host> Adapter<H> {
     /// Sets what the adapter presents itself as, and starts the claim if there is a physical
-    /// address. An identity with no roles gives the addresses up.
+    /// address. An identity with no roles gives the addresses up, and ends a claim.
     pub fn set_identity(&mut self, identity: &Identity) -> Result<(), Refusal> {
         self.check_present()?;
         if identity.role_count == 0 {
@@ -66,7 +60,10 @@ impl<H: Host> Adapter<H> {
             return;
         }
         match self.phase {
-            Phase::Unconfigured => self.flush(),
+            Phase::Unconfigured => {
+                self.doubts.forget();
+                self.flush();
+            }
             _ => self.unconfigure(),
         }
         self.identity.clear();
@@ -78,106 +75,117 @@ impl<H: Host> Adapter<H> {
         if self.identity.role_count == 0 || !self.phys_addr.is_valid() {
             return;
         }
-        self.identity.flags = self.identity.flags.without(IdentityFlags::CONFIG_FAILED);
-        self.phase = Phase::Claiming(Claim {
-            previous: core::mem::take(&mut self.role_addresses),
-            role: 0,
-            taken: LogAddrSet::EMPTY,
-            step: Step::Programming,
-        });
+        self.doubts = Default::default();
+        let previous = core::mem::take(&mut self.role_addresses);
+        self.enter_claim(Search::new(previous));
         self.poll_next_candidate();
     }
 
+    fn enter_claim(&mut self, search: Search) {
+        self.identity.flags = self.identity.flags.without(IdentityFlags::CONFIG_FAILED);
+        self.phase = Phase::Claiming(Claim {
+            search,
+            step: Step::Programming,
+        });
+    }
+
+    /// Takes addresses that have been found free, as the last step of a claim does.
+    pub(super) fn claim_found(&mut self, found: RoleAddresses) {
+        let mut search = Search::new(found);
+        search.role = MAX_ROLES;
+        self.enter_claim(search);
+        self.role_addresses = found;
+        self.addresses = (found.into_iter().flatten()).fold(LogAddrSet::EMPTY, LogAddrSet::with);
+        self.hardware.state_changed();
+        if self.addresses.is_empty() {
+            self.poll_next_candidate();
+        }
+    }
+
     fn poll_next_candidate(&mut self) {
-        while let Phase::Claiming(claim) = &mut self.phase {
-            let Some(role) = self.identity.active_roles().get(claim.role) else {
-                return self.conclude_claim();
-            };
-            let own = role.addresses(self.phys_addr);
-            let spare = role.spare_addresses(self.phys_addr, self.identity.is_cec2());
-            let previous = claim.previous[claim.role].filter(|address| own.contains(*address));
-            let candidate =
-                (previous.into_iter().chain(own.iter()).chain(spare.iter())).find(|address| {
-                    !claim.taken.contains(*address) && !self.addresses.contains(*address)
-                });
-            match candidate {
+        while let Phase::Claiming(Claim { search, .. }) = &mut self.phase {
+            if search.role >= self.identity.active_roles().len() {
+                let undecided = search.undecided;
+                return self.conclude_claim(undecided);
+            }
+            match search.candidate(&self.identity, self.phys_addr, self.addresses) {
                 Some(address) => return self.poll(address, 1),
-                None => claim.next_role(),
+                None => search.next_role(false),
             }
         }
     }
 
     fn poll(&mut self, address: LogAddr, round: u8) {
-        let mut poll = Message::new(Frame::poll(address, address));
-        match (
-            self.transfers.enqueue(&mut poll, Owner::Claim, false),
-            &mut self.phase,
-        ) {
-            (Ok(_), Phase::Claiming(claim)) => {
-                claim.step = Step::Polling {
-                    sequence: poll.sequence,
-                    round,
-                }
+        match (self.queue_poll(address), &mut self.phase) {
+            (Some(sequence), Phase::Claiming(claim)) => {
+                claim.step = Step::Polling { sequence, round }
             }
-            _ => self.fail_configuration(),
+            _ => self.interrupt_claim(),
         }
     }
 
-    pub(super) fn poll_ended(&mut self, poll: &Message) {
+    pub(super) fn claim_poll_ended(&mut self, poll: &Message) {
         let Phase::Claiming(claim) = &mut self.phase else {
             return;
         };
         let round = match claim.step {
             Step::Polling { sequence, round } if sequence == poll.sequence => round,
-            // It belongs to a claim that a new physical address has overtaken.
             _ => return,
         };
-        let address = poll.frame.destination();
-        if !poll.tx.status.has(TxStatus::OK) {
-            if poll.tx.status.has(TxStatus::NACK) {
+        let (address, finding) = (poll.frame.destination(), Finding::of(poll));
+        match finding {
+            Finding::Free => {
                 claim.step = Step::Programming;
-                self.role_addresses[claim.role] = Some(address);
+                self.role_addresses[claim.search.role] = Some(address);
                 self.addresses = self.addresses.with(address);
                 return self.hardware.state_changed();
             }
-            if round < POLL_ROUNDS {
-                return self.poll(address, round + 1);
-            }
-            self.host.note(Note::PollUndecided(address));
+            Finding::Undecided if round < POLL_ROUNDS => return self.poll(address, round + 1),
+            Finding::Undecided => self.host.note(Note::PollUndecided(address)),
+            Finding::Taken => {}
         }
-        claim.taken = claim.taken.with(address);
+        claim.search.pass_over(address, finding);
         self.poll_next_candidate();
     }
 
     /// The hardware now acknowledges every address claimed so far.
     pub(super) fn addresses_programmed(&mut self) {
-        if let Phase::Claiming(
-            claim @ Claim {
-                step: Step::Programming,
-                ..
-            },
-        ) = &mut self.phase
+        if let Phase::Claiming(Claim {
+            search,
+            step: Step::Programming,
+        }) = &mut self.phase
         {
-            claim.next_role();
+            search.next_role(true);
             self.poll_next_candidate();
         }
     }
 
-    fn conclude_claim(&mut self) {
-        if self.addresses.is_empty() {
-            if !self.identity.accepts_unregistered() {
-                return self.fail_configuration();
-            }
+    /// Ends the claim with what it has. If that is `undecided`, a review goes on with the rest.
+    fn conclude_claim(&mut self, undecided: bool) {
+        if self.addresses.is_empty() && self.identity.accepts_unregistered() {
             self.role_addresses[0] = Some(LogAddr::UNREGISTERED);
             self.addresses = self.addresses.with(LogAddr::UNREGISTERED);
         }
-        self.phase = Phase::Configured;
-        self.post_state();
-        self.hardware.configured();
-        self.announce();
+        if self.addresses.is_empty() {
+            self.fail_configuration();
+        } else {
+            self.phase = Phase::Configured;
+            self.post_state();
+            self.hardware.configured();
+            self.announce();
+        }
+        if undecided {
+            self.doubts.try_again_later(self.host.now());
+        }
     }
 
-    pub(super) fn fail_configuration(&mut self) {
+    /// Ends a claim that cannot go on for now.
+    pub(super) fn interrupt_claim(&mut self) {
+        self.fail_configuration();
+        self.doubts.try_again_later(self.host.now());
+    }
+
+    fn fail_configuration(&mut self) {
         self.identity.flags |= IdentityFlags::CONFIG_FAILED;
         self.unconfigure();
         self.role_addresses = [None; MAX_ROLES];
@@ -186,20 +194,15 @@ impl<H: Host> Adapter<H> {
     /// Gives up the logical addresses and calls off every transmit.
     pub(super) fn unconfigure(&mut self) {
         if let Phase::Claiming(claim) = core::mem::replace(&mut self.phase, Phase::Unconfigured) {
-            for (address, previous) in self.role_addresses.iter_mut().zip(claim.previous) {
+            for (address, previous) in self.role_addresses.iter_mut().zip(claim.search.previous) {
                 *address = address.or(previous);
             }
         }
         self.addresses = LogAddrSet::EMPTY;
+        self.conflicts.contested = LogAddrSet::EMPTY;
+        self.doubts.forget();
         self.flush();
         self.post_state();
         self.hardware.unconfigured();
-    }
-}
-
-impl Claim {
-    fn next_role(&mut self) {
-        self.role += 1;
-        self.taken = LogAddrSet::EMPTY;
     }
 }

@@ -3,10 +3,13 @@
 //! The one frame that the driver holds: attempts, signal-free times and the watchdog.
 
 use super::{
-    transfers::{Slot, Stage},
-    Adapter, Command, Host, Note, NEVER, TRANSMIT_QUEUE_LEN,
+    pool::{Slot, Stage},
+    Adapter, Command, Host, Note, NEVER,
 };
-use crate::{timing::millis, LogAddr, Nanos, RxStatus, SignalFree, TxReport, TxStatus};
+use crate::{
+    timing::{least_time, millis},
+    LogAddr, Nanos, RxStatus, SignalFree, TxReport, TxStatus,
+};
 
 /// The attempts that CEC 2.0 recommends for a frame.
 const ATTEMPTS: u8 = 4;
@@ -28,6 +31,8 @@ struct Flight {
     slot: Slot,
     token: Token,
     attempts: u8,
+    /// When it was handed over, if it asks for a reply.
+    asked_at: Option<Nanos>,
     deadline: Nanos,
     recall: Option<Recall>,
     /// The transmit has been called off, so it ends with this attempt.
@@ -60,6 +65,12 @@ impl Wire {
         self.flight.as_ref().map(|flight| flight.slot)
     }
 
+    /// The frame in flight if it asks for a reply, and when it was handed over.
+    pub(super) fn request_in_flight(&self) -> Option<(Slot, Nanos)> {
+        let flight = self.flight.as_ref()?;
+        Some((flight.slot, flight.asked_at?))
+    }
+
     /// Another device has had its turn.
     #[inline]
     pub(super) fn foreign_frame(&mut self) {
@@ -75,19 +86,10 @@ impl Wire {
 }
 
 impl<H: Host> Adapter<H> {
-    /// Hands the next frame to the driver. The core's own frames go first.
+    /// Hands the next frame to the driver.
     #[inline]
     pub(super) fn launch(&mut self) -> Option<Command> {
-        let slot = match self.transfers.core.pop_front() {
-            Some(slot) => slot,
-            None => {
-                let slot = self.transfers.programs.pop_front()?;
-                if self.transfers.programs.len() == TRANSMIT_QUEUE_LEN - 1 {
-                    self.host.wake_adapter();
-                }
-                slot
-            }
-        };
+        let slot = self.next_turn()?;
         let configured = self.is_configured();
         let transfer = &mut self.transfers[slot];
         transfer.stage = Stage::Flying;
@@ -114,6 +116,7 @@ impl<H: Host> Adapter<H> {
             slot,
             token,
             attempts,
+            asked_at: transfer.wants_reply().then(|| self.host.now()),
             deadline: NEVER,
             recall: None,
             aborted: false,
@@ -132,6 +135,7 @@ impl<H: Host> Adapter<H> {
         if !accepted {
             if let Some(flight) = self.wire.land(token) {
                 self.cancel(flight.slot, TxStatus::ABORTED);
+                self.landed(None);
             }
         } else if let Some(flight) = self
             .wire
@@ -139,7 +143,8 @@ impl<H: Host> Adapter<H> {
             .as_mut()
             .filter(|flight| flight.token == token)
         {
-            flight.deadline = self.host.now() + millis(self.config.watchdog_ms);
+            let watchdog = self.host.now() + millis(self.config.watchdog_ms);
+            flight.deadline = flight.deadline.min(watchdog);
         }
     }
 
@@ -159,7 +164,8 @@ impl<H: Host> Adapter<H> {
             self.counters.late_results = self.counters.late_results.saturating_add(1);
             return self.host.note(Note::LateResult);
         };
-        self.hardware.flight_ended();
+        self.restarts.frame_ended();
+        self.count_turn(slot, true);
         let mut report = report.sanitized();
         self.counters.add(&report);
 
@@ -179,32 +185,48 @@ impl<H: Host> Adapter<H> {
         transfer.message.tx.add(report);
         transfer.message.tx_at = at;
         transfer.failed_attempts = transfer.failed_attempts.saturating_add(made);
-        let wants_reply = sent && transfer.wants_reply;
+        let (frame, wants_reply) = (transfer.message.frame, sent && transfer.wants_reply());
+        self.conflicts.remember_sent(frame, at);
         self.wire.previous = Some(Previous {
-            initiator: Some(transfer.message.frame.initiator()),
+            initiator: Some(frame.initiator()),
             retrying: retry.then_some(transfer.message.sequence),
         });
         if retry {
-            return;
+            return self.landed(None);
         }
 
-        self.sending_ended(slot);
+        let place = self.sending_ended(slot);
         if wants_reply && aborted {
-            self.end_without_reply(slot, RxStatus::ABORTED);
+            self.end_without_reply(place, RxStatus::ABORTED);
         } else if wants_reply && self.is_configured() {
-            self.await_reply(slot);
+            self.await_reply(place);
+            return self.landed(Some(at.saturating_sub(least_time(&frame))));
         } else {
-            self.finish(slot, false);
+            self.finish(place, false);
         }
+        self.landed(None);
+    }
+
+    /// What follows once the driver has let go of a frame, and that has been dealt with. A request
+    /// that now waits for its reply was on the wire from `request_started` at the latest.
+    #[inline]
+    fn landed(&mut self, request_started: Option<Nanos>) {
+        self.hardware.flight_ended();
+        self.settle_early_reply(request_started);
+        self.notice_drained();
+    }
+
+    pub(super) fn is_sending_for_program(&self) -> bool {
+        (self.wire.slot_in_flight()).is_some_and(|slot| !self.transfers[slot].is_core())
     }
 
     /// The driver has handed back the frame that came with `token`, unsent.
     pub fn withdrawn(&mut self, token: Token) {
         if let Some(flight) = self.wire.land(token) {
-            self.hardware.flight_ended();
             if flight.aborted || !self.transfers.requeue(flight.slot) {
                 self.cancel(flight.slot, TxStatus::ABORTED);
             }
+            self.landed(None);
         }
     }
 
@@ -217,8 +239,13 @@ impl<H: Host> Adapter<H> {
     }
 
     pub(super) fn abort_flight(&mut self) {
+        self.abort_flight_by(NEVER);
+    }
+
+    /// Calls the frame off, and gives up on its result at `deadline` if the watchdog has not.
+    pub(super) fn abort_flight_by(&mut self, deadline: Nanos) {
         if let Some(flight) = &mut self.wire.flight {
-            flight.aborted = true;
+            (flight.aborted, flight.deadline) = (true, flight.deadline.min(deadline));
         }
         self.recall_flight();
     }
@@ -249,8 +276,12 @@ impl<H: Host> Adapter<H> {
     pub(super) fn given_up(&mut self, token: Token) {
         if let Some(flight) = self.wire.land(token) {
             self.counters.timeouts = self.counters.timeouts.saturating_add(1);
-            self.host
-                .note(Note::TimedOut(&self.transfers[flight.slot].message.frame));
+            let (frame, now) = (self.transfers[flight.slot].message.frame, self.host.now());
+            self.host.note(Note::TimedOut(&frame));
+            self.conflicts.remember_sent(frame, now);
+            self.count_turn(flight.slot, true);
+            self.restarts.frame_timed_out(now);
+            self.restart_if_due(now);
             self.cancel(
                 flight.slot,
                 if flight.aborted {
@@ -259,6 +290,7 @@ impl<H: Host> Adapter<H> {
                     TxStatus::TIMEOUT
                 },
             );
+            self.landed(None);
         }
     }
 
@@ -267,6 +299,7 @@ impl<H: Host> Adapter<H> {
         self.wire.previous = None;
         if let Some(flight) = self.wire.flight.take() {
             self.cancel(flight.slot, TxStatus::ABORTED);
+            self.landed(None);
         }
     }
 }

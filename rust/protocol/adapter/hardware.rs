@@ -5,7 +5,7 @@
 //! Commands are not queued. Each is derived from the difference between what the hardware was last
 //! told and what the adapter now needs, so no burst of changes can overflow anything.
 
-use super::{handles::Audience, Adapter, Host, Phase, Token};
+use super::{handles::Audience, Adapter, Host, Token};
 use crate::{Frame, LogAddr, LogAddrSet, Message, SignalFree};
 use core::mem::take;
 
@@ -53,10 +53,12 @@ pub(super) struct Hardware {
     addresses: LogAddrSet,
     monitor_all: bool,
     monitor_pin: bool,
-    /// Enabling failed, and is not tried again until somebody asks for something.
+    /// Enabling failed, and is not tried again until somebody asks for something or a restart is due.
     failed: bool,
     /// The hardware has been without power, and must be switched off before it is used again.
     must_restart: bool,
+    /// It may have lost its registers, and is wound down in the usual order once it has no frame.
+    forgetful: bool,
     suspended: bool,
     // What the driver has yet to be told.
     state_changed: bool,
@@ -89,10 +91,22 @@ impl Hardware {
         }
     }
 
-    /// A suspend waits for the frame in flight.
+    /// A suspend and a restart wait for the frame in flight.
     #[inline]
     pub(super) fn flight_ended(&mut self) {
-        self.attention |= self.suspended;
+        self.attention |= self.suspended | self.forgetful;
+    }
+
+    /// Has the hardware switched off and on, and told everything again.
+    pub(super) fn restart(&mut self) {
+        self.forgetful = true;
+        self.reconsider();
+    }
+
+    /// Returns whether it was suspended before.
+    pub(super) fn set_suspended(&mut self, suspended: bool) -> bool {
+        self.reconsider();
+        core::mem::replace(&mut self.suspended, suspended)
     }
 
     pub(super) fn lost_power(&mut self) {
@@ -131,7 +145,7 @@ impl<H: Host> Adapter<H> {
 
     #[inline]
     fn can_launch(&self) -> bool {
-        !(self.transfers.core.is_empty() && self.transfers.programs.is_empty())
+        !(self.transfers.core.is_empty() && self.next_program_frame().is_none())
             && self.wire.slot_in_flight().is_none()
             && self.hardware.enabled
             && !self.hardware.suspended
@@ -173,13 +187,23 @@ impl<H: Host> Adapter<H> {
             self.handles.any(Audience::PinMonitors),
         );
         let powered = self.has_power();
-        let asleep = self.hardware.suspended && self.wire.slot_in_flight().is_none();
+        self.hardware.forgetful &= self.hardware.enabled;
+        let is_idle = self.wire.slot_in_flight().is_none();
+        let asleep = self.hardware.suspended && is_idle;
+        let restarting = self.hardware.forgetful && is_idle;
         let in_use = (self.identity.role_count > 0 || all || pin) && self.check_present().is_ok();
-        let addresses = self.addresses.without(LogAddr::UNREGISTERED);
+        let addresses = match restarting || self.doubts.need_silence() {
+            true => LogAddrSet::EMPTY,
+            false => self.addresses.without(LogAddr::UNREGISTERED),
+        };
+        if !in_use || !powered {
+            self.restarts.call_off();
+        }
 
         let hardware = &mut self.hardware;
         hardware.must_restart &= hardware.enabled;
-        let run = in_use && powered && !asleep && !hardware.failed && !hardware.must_restart;
+        let is_fit = !hardware.failed && !hardware.must_restart && !restarting;
+        let run = in_use && powered && !asleep && is_fit;
         if run && !hardware.enabled {
             hardware.enabled = true;
             Some(Command::Enable(true))
@@ -205,10 +229,7 @@ impl<H: Host> Adapter<H> {
     #[inline]
     pub fn command_done(&mut self, command: &Command, ok: bool) {
         match *command {
-            Command::Transmit { token, .. } => {
-                self.launched(token, ok);
-                self.hardware.flight_ended();
-            }
+            Command::Transmit { token, .. } => self.launched(token, ok),
             _ => self.housekeeping_done(command, ok),
         }
     }
@@ -219,15 +240,20 @@ impl<H: Host> Adapter<H> {
             // The level is no longer reported, and the wire is high nearly all the time.
             Command::MonitorPin(false) => self.handles.cec_is_low = false,
             Command::Enable(false) => self.switched_off(),
-            Command::Enable(true) if !ok => {
+            Command::Enable(true) if ok => self.restarts.call_off(),
+            Command::Enable(true) => {
                 self.switched_off();
                 self.hardware.failed = true;
-                self.hardware_failed();
+                self.programming_failed();
+                self.flush();
+            }
+            Command::MonitorAll(true) | Command::MonitorPin(true) if !ok => {
+                self.restarts.programming_failed(self.host.now())
             }
             // Unless the addresses have changed again during the call.
             Command::Addresses(set) if set == self.addresses && !set.is_empty() => match ok {
                 true => self.addresses_programmed(),
-                false => self.hardware_failed(),
+                false => self.programming_failed(),
             },
             _ => {}
         }
@@ -240,20 +266,11 @@ impl<H: Host> Adapter<H> {
         self.host.wake_adapter();
     }
 
-    fn hardware_failed(&mut self) {
-        match self.phase {
-            Phase::Claiming(_) | Phase::Configured => self.fail_configuration(),
-            Phase::Unconfigured | Phase::Removed => self.flush(),
-        }
-    }
-
-    /// Switches the hardware off for a system sleep, once the frame on the wire has ended, or back
-    /// on with its addresses. Programs see no change, and queued frames wait.
-    pub fn set_suspended(&mut self, suspended: bool) {
-        self.hardware.suspended = suspended;
-        self.hardware.reconsider();
-        if suspended {
-            self.recall_flight();
+    /// Addresses that have been claimed stay, for when the hardware works again.
+    fn programming_failed(&mut self) {
+        self.restarts.programming_failed(self.host.now());
+        if self.is_claiming() {
+            self.interrupt_claim();
         }
     }
 

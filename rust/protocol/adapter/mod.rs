@@ -7,27 +7,40 @@
 //! timer to [`Adapter::next_deadline`].
 
 mod answers;
+mod backoff;
 mod claim;
+mod conflict;
+mod early_reply;
 mod flight;
 mod handles;
 mod hardware;
 mod hotplug;
+mod keys;
+mod pool;
+mod queues;
 mod receive;
 mod replies;
+mod restart;
+mod review;
+mod search;
+mod sleep;
 mod status;
 mod submit;
 mod transfers;
+mod turns;
+mod waits;
 
-pub use answers::Key;
 pub use flight::Token;
 pub use handles::Readiness;
 pub use hardware::Command;
 pub use hotplug::Debounce;
+pub use keys::Key;
+pub(crate) use pool::Pool;
+pub use pool::{Transfer, MAX_AWAITED_REPLIES};
+pub use queues::{CORE_QUEUE_LEN, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN};
 pub use receive::Admitted;
 pub use submit::{Sender, Submitted};
-pub use transfers::{
-    Ticket, Transfer, CORE_QUEUE_LEN, MAX_AWAITED_REPLIES, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN,
-};
+pub use transfers::Ticket;
 
 use crate::{
     Buffer, Capabilities, Frame, Handle, HandleId, Identity, LogAddr, LogAddrSet, Message, Nanos,
@@ -45,14 +58,21 @@ pub trait Host: Sized {
     fn now(&self) -> Nanos;
     /// The handle that the host keeps under `id`.
     fn handle(&mut self, id: HandleId) -> Option<&mut Handle<Self>>;
+    /// As [`Self::handle`], for `status`. Without it, that does not list the handles' waits.
+    fn inspect_handle(&self, _id: HandleId) -> Option<&Handle<Self>> {
+        None
+    }
     /// Wakes whoever waits for that handle's messages, events or transmits.
     fn wake_handle(&mut self, id: HandleId);
-    /// Wakes whoever waits for room to transmit, for a claim or for a driver's own transmit.
+    /// Wakes whoever waits for room to transmit, for a claim, for a driver's own transmit or for
+    /// a sleep.
     fn wake_adapter(&mut self);
     /// Passes on a remote-control key.
     fn key(&mut self, key: Key);
     /// Logs or traces something.
     fn note(&mut self, note: Note<'_>);
+    /// Logs, for debugging, why the adapter does something of its own accord.
+    fn explain(&mut self, _reason: core::fmt::Arguments<'_>) {}
 }
 
 /// Something worth logging.
@@ -134,9 +154,19 @@ pub struct Adapter<H: Host> {
     addresses: LogAddrSet,
     hotplug: hotplug::Hotplug,
     handles: handles::Handles,
-    transfers: transfers::Transfers<H::Buffer<Transfer>>,
+    transfers: queues::Queues<H::Buffer<Transfer>>,
+    turns: turns::Turns,
+    /// The earliest deadline of any wait for a reply.
+    reply_deadline: Nanos,
+    early_reply: Option<early_reply::EarlyReply>,
     wire: flight::Wire,
     hardware: hardware::Hardware,
+    restarts: restart::Restarts,
+    doubts: review::Doubts,
+    conflicts: conflict::Conflicts,
+    sleep: sleep::Sleep,
+    /// The device whose key is down.
+    key_holder: Option<LogAddr>,
     counters: status::Counters,
 }
 
@@ -154,9 +184,17 @@ impl<H: Host> Adapter<H> {
             addresses: LogAddrSet::EMPTY,
             hotplug: Default::default(),
             handles: Default::default(),
-            transfers: transfers::Transfers::new(transfers),
+            transfers: queues::Queues::new(transfers),
+            turns: Default::default(),
+            reply_deadline: NEVER,
+            early_reply: None,
             wire: Default::default(),
             hardware: Default::default(),
+            restarts: Default::default(),
+            doubts: Default::default(),
+            conflicts: conflict::Conflicts::new(),
+            sleep: Default::default(),
+            key_holder: None,
             counters: Default::default(),
         }
     }
@@ -210,8 +248,12 @@ impl<H: Host> Adapter<H> {
         let first = self
             .wire
             .deadline()
-            .min(self.transfers.reply_deadline)
-            .min(self.hotplug.deadline());
+            .min(self.reply_deadline)
+            .min(self.hotplug.deadline())
+            .min(self.sleep.deadline())
+            .min(self.restarts.deadline())
+            .min(self.conflicts.deadline())
+            .min(self.review_deadline());
         (first != NEVER).then_some(first)
     }
 
@@ -221,12 +263,17 @@ impl<H: Host> Adapter<H> {
         self.expire_flight(now);
         self.expire_replies(now);
         self.expire_hotplug(now);
+        self.expire_sleep(now);
+        self.restart_if_due(now);
+        self.expire_conflicts(now);
+        self.review_if_due(now);
     }
 
     /// Ends everything. The commands that follow switch the hardware off.
     pub fn remove(&mut self) {
         self.phys_addr = PhysAddr::INVALID;
         self.hotplug = Default::default();
+        self.sleep = Default::default();
         self.identity.clear();
         self.unconfigure();
         self.phase = Phase::Removed;

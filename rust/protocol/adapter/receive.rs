@@ -2,7 +2,7 @@
 
 //! Deciding who gets a received frame.
 
-use super::{answers::Verdict, handles::Audience, Adapter, Host, Note};
+use super::{answers::Verdict, handles::Audience, Adapter, Host, Note, NEVER};
 use crate::{opcode, Frame, LogAddr, Message, MessageFlags, Nanos, RxStatus};
 
 /// A well-formed message for this adapter that the core and the followers have yet to see.
@@ -11,9 +11,19 @@ pub struct Admitted {
     message: Message,
     /// A program has had it as the reply to its transmit.
     is_reply: bool,
+    /// It may be the reply to a request whose result had not come, and so is never rejected.
+    is_early: bool,
 }
 
 impl Admitted {
+    pub(super) fn of_held_frame(message: Message, is_reply: bool) -> Self {
+        Self {
+            message,
+            is_reply,
+            is_early: true,
+        }
+    }
+
     /// The message.
     #[inline]
     pub fn message(&self) -> &Message {
@@ -34,10 +44,14 @@ impl<H: Host> Adapter<H> {
     #[inline(always)]
     pub fn admit(&mut self, frame: &Frame, at: Nanos) -> Option<Admitted> {
         self.check_present().ok()?;
-        // Some hardware receives what it sends.
-        if frame.initiator() != LogAddr::UNREGISTERED && self.addresses.contains(frame.initiator())
-        {
+        let initiator = frame.initiator();
+        let has_our_address =
+            initiator != LogAddr::UNREGISTERED && self.addresses.contains(initiator);
+        if has_our_address && self.is_echo(frame, at) {
             return None;
+        }
+        if self.early_reply.is_some() {
+            self.release_early_reply();
         }
         self.host.note(Note::Received(frame));
         self.wire.foreign_frame();
@@ -47,8 +61,15 @@ impl<H: Host> Adapter<H> {
             rx: RxStatus::OK,
             ..Message::new(*frame)
         };
-        if !frame.is_broadcast() && !self.addresses.contains(frame.destination()) {
+        let is_for_us = frame.is_broadcast() || self.addresses.contains(frame.destination());
+        if !is_for_us || has_our_address {
+            if is_for_us {
+                self.deliver(Audience::Monitors, &message);
+            }
             self.deliver(Audience::AllMonitors, &message);
+            if has_our_address {
+                self.twin_heard(frame);
+            }
             return None;
         }
         let acceptable = opcode::is_acceptable(frame, self.identity.is_cec2());
@@ -56,19 +77,38 @@ impl<H: Host> Adapter<H> {
             self.host.note(Note::Ignored(frame));
         }
         let has_meaning = acceptable && !frame.is_poll();
-        let is_awaited = !self.transfers.awaiting.is_empty();
-        let is_reply = has_meaning && is_awaited && self.match_reply(&mut message);
-        self.show_monitors(&message);
-
+        let matched = match has_meaning && self.reply_deadline != NEVER {
+            true => self.match_reply(&mut message),
+            false => None,
+        };
         let listening = !self.addresses.is_empty()
             && (!self.identity.is_cdc_only() || frame.opcode() == Some(opcode::CDC_MESSAGE));
-        (has_meaning && listening).then_some(Admitted { message, is_reply })
+        let is_admitted = has_meaning && listening;
+        let is_early = is_admitted
+            && matched.is_none()
+            && self.wire.request_in_flight().is_some()
+            && self.hold_early_reply(&message);
+        if !is_early {
+            self.show_monitors(&message);
+        }
+        is_admitted.then_some(Admitted {
+            message,
+            is_reply: matched == Some(true),
+            is_early,
+        })
     }
 
     /// Has the core act on a message, or passes it to the followers.
     #[inline(always)]
     pub fn dispatch(&mut self, admitted: &Admitted) {
-        let Admitted { message, is_reply } = admitted;
+        let Admitted {
+            message,
+            is_reply,
+            is_early,
+        } = admitted;
+        if *is_early && self.dispatch_later(message) {
+            return;
+        }
         let frame = &message.frame;
         // The address may have been lost while the driver looked at the message.
         if !frame.is_broadcast() && !self.addresses.contains(frame.destination()) {
@@ -84,7 +124,7 @@ impl<H: Host> Adapter<H> {
             self.deliver_to(follower, message);
         } else if self.handles.any(Audience::Followers) {
             self.deliver(Audience::Followers, message);
-        } else if verdict == Verdict::NeedsFollower && !is_reply {
+        } else if verdict == Verdict::NeedsFollower && !is_reply && !is_early {
             self.reject_unrecognized(frame);
         }
     }

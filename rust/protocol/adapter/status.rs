@@ -2,7 +2,7 @@
 
 //! The counters, and the text of the debugfs `status` file.
 
-use super::{handles::Audience, transfers::Slot, Adapter, Host};
+use super::{handles::Audience, Adapter, Host, Transfer, MAX_AWAITED_REPLIES, NEVER};
 use crate::TxReport;
 use core::fmt;
 
@@ -13,6 +13,9 @@ pub(super) struct Counters {
     pub(super) late_results: u32,
     pub(super) dropped_answers: u32,
     pub(super) bad_frames: u32,
+    pub(super) conflicts: u32,
+    pub(super) restarts: u32,
+    pub(super) unreported_cancellations: u32,
     arb_lost: u32,
     nack: u32,
     low_drive: u32,
@@ -35,14 +38,29 @@ impl<H: Host> Adapter<H> {
         self.counters.bad_frames = self.counters.bad_frames.saturating_add(1);
     }
 
-    fn write_transfer(&self, f: &mut fmt::Formatter<'_>, label: &str, slot: Slot) -> fmt::Result {
-        let message = &self.transfers[slot].message;
-        writeln!(
-            f,
-            "{label}: {} (reply: {:02x}, timeout: {}ms)",
-            message.frame, message.reply, message.timeout_ms
-        )
+    /// Lists as many waits as one handle can have, because this runs under the host's lock.
+    fn write_waits(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let pools = core::iter::successors(Some(&self.transfers.pool), |pool| {
+            self.host.inspect_handle(pool.next?)?.waits.as_ref()
+        });
+        let mut waits = pools.flat_map(|pool| pool.waits());
+        for (_, wait) in waits.by_ref().take(MAX_AWAITED_REPLIES) {
+            write_transfer(f, "message waiting for reply", wait)?;
+        }
+        match waits.next() {
+            Some(_) => writeln!(f, "more messages are waiting for replies"),
+            None => Ok(()),
+        }
     }
+}
+
+fn write_transfer(f: &mut fmt::Formatter<'_>, label: &str, transfer: &Transfer) -> fmt::Result {
+    let message = &transfer.message;
+    writeln!(
+        f,
+        "{label}: {} (reply: {:02x}, timeout: {}ms)",
+        message.frame, message.reply, message.timeout_ms
+    )
 }
 
 /// Lines that the C framework also has keep its wording, because scripts look for them.
@@ -60,6 +78,14 @@ impl<H: Host> fmt::Display for Adapter<H> {
             (
                 "phys_addr is held while hotplug is low",
                 self.hotplug.lost_at.is_some(),
+            ),
+            (
+                "logical addresses will be polled again",
+                self.doubts.exist() || !self.conflicts.contested.is_empty(),
+            ),
+            (
+                "hardware will be programmed again",
+                self.restarts.deadline() != NEVER,
             ),
             (
                 "has CEC follower",
@@ -91,6 +117,12 @@ impl<H: Host> fmt::Display for Adapter<H> {
             ("late result count", counters.late_results),
             ("dropped answer count", counters.dropped_answers),
             ("receive error count", counters.bad_frames),
+            ("address conflict count", counters.conflicts),
+            ("hardware restart count", counters.restarts),
+            (
+                "unreported cancellation count",
+                counters.unreported_cancellations,
+            ),
         ];
         for (label, count) in counts.iter().filter(|(_, count)| *count > 0) {
             writeln!(f, "{label}: {count}")?;
@@ -98,7 +130,7 @@ impl<H: Host> fmt::Display for Adapter<H> {
 
         let transfers = &self.transfers;
         if let Some(slot) = self.wire.slot_in_flight() {
-            self.write_transfer(f, "transmitting message", slot)?;
+            write_transfer(f, "transmitting message", &transfers[slot])?;
         }
         writeln!(
             f,
@@ -106,11 +138,8 @@ impl<H: Host> fmt::Display for Adapter<H> {
             transfers.core.len() + transfers.programs.len()
         )?;
         for slot in transfers.core.iter().chain(transfers.programs.iter()) {
-            self.write_transfer(f, "queued tx message", slot)?;
+            write_transfer(f, "queued tx message", &transfers[slot])?;
         }
-        transfers
-            .awaiting
-            .iter()
-            .try_for_each(|slot| self.write_transfer(f, "message waiting for reply", slot))
+        self.write_waits(f)
     }
 }

@@ -2,7 +2,7 @@
 
 //! Accepting or refusing a transmit.
 
-use super::{transfers::Owner, Adapter, Host, Phase, Ticket};
+use super::{Adapter, Host, Phase, Ticket};
 use crate::{
     opcode, Capabilities, Frame, HandleId, LogAddr, Message, MessageFlags, Outcome, Refusal,
     Request, TxReport,
@@ -69,6 +69,13 @@ fn finds_or_wakes_tv(frame: &Frame) -> bool {
         )
 }
 
+impl Request {
+    /// Whether this may ask to wait for a reply, so that its handle needs room for that.
+    pub fn may_await_reply(&self) -> bool {
+        self.timeout_ms != 0 || self.reply != 0 || self.flags.has(MessageFlags::REPLY_VENDOR_ID)
+    }
+}
+
 impl<H: Host> Adapter<H> {
     /// Checks a request and queues it.
     #[inline]
@@ -101,17 +108,14 @@ impl<H: Host> Adapter<H> {
         }
         self.check_reachable(&message)?;
 
-        let owner = sender.handle.map_or(Owner::Driver, Owner::Handle);
-        let slot = self
-            .transfers
-            .enqueue(&mut message, owner, sender.blocking)?;
+        let place = self.accept(&mut message, sender.handle, sender.blocking)?;
         if let Some(handle) = sender.handle.and_then(|id| self.host.handle(id)) {
             handle.has_transmitted = true;
         }
         self.hardware.needed();
         Ok(Submitted {
             message,
-            ticket: sender.blocking.then_some(Ticket(slot)),
+            ticket: sender.blocking.then_some(Ticket(place)),
         })
     }
 

@@ -46,6 +46,15 @@ pub fn player(extra: Capabilities) -> Rig {
     rig
 }
 
+/// That adapter, idle, with this identity.
+pub fn configured(identity: Identity) -> Rig {
+    let mut rig = adapter(Capabilities::NONE);
+    rig.adapter.set_identity(&identity).unwrap();
+    rig.report_phys_addr(HOME);
+    rig.traffic();
+    rig
+}
+
 impl Rig {
     /// Sends whatever can be sent, and lists each attempt since the last call.
     pub fn traffic(&mut self) -> String {

@@ -8,12 +8,15 @@ mod pin;
 mod seeded;
 
 mod claim;
+mod early_reply;
 mod edid;
+mod fairness;
 mod frame;
 mod handles;
 mod hotplug;
 mod identity;
 mod opcode;
+mod recovery;
 mod ring;
 mod scenarios;
 mod text;

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
 use crate::{
-    checks::adapter::{check, Reached},
+    checks::{
+        adapter::{check, Reached},
+        rudeness,
+    },
     seeded::for_each_input,
 };
 use cec_protocol::Refusal::{self, *};
@@ -9,7 +12,7 @@ use cec_protocol::Refusal::{self, *};
 /// The invariants say little about what the runs never get to.
 const OUTCOMES: &str = "\
     sent, not acknowledged, sending aborted, sending timed out, withdrawn, late result, watchdog, \
-    polled itself, \
+    polled itself, echo, twin shown, held back, addresses in doubt, restart pending, \
     answered, answered by Feature Abort, reply timed out, reply aborted, cancellation reported, \
     collected, taken back, too late to take back, abandoned unsent, closed with results owed, \
     frame refused, enabling failed, setting addresses failed, result during a call, \
@@ -34,13 +37,35 @@ const REFUSALS: [Refusal; 12] = [
     AlreadyConfigured,
 ];
 
+fn assert_common<'a>(reached: &Reached, outcomes: impl Iterator<Item = &'a str>) {
+    let is_rare = |outcome: &&str| reached.0.get(outcome).is_none_or(|count| *count < 10);
+    let rare: Vec<_> = outcomes.filter(is_rare).collect();
+    assert!(rare.is_empty(), "too rare: {rare:?} in {reached:#?}");
+}
+
 #[test]
 fn every_interleaving_keeps_the_invariants() {
     let mut reached = Reached::default();
     if for_each_input(1000, 2000, |input| check(input, &mut reached)) {
-        let rare: Vec<_> = (OUTCOMES.split(", ").chain(REFUSALS.map(Refusal::reason)))
-            .filter(|outcome| reached.0.get(outcome).is_none_or(|count| *count < 10))
-            .collect();
-        assert!(rare.is_empty(), "too rare: {rare:?} in {reached:#?}");
+        assert_common(
+            &reached,
+            OUTCOMES.split(", ").chain(REFUSALS.map(Refusal::reason)),
+        );
+    }
+}
+
+#[test]
+fn beside_rude_actors_every_frame_ends_and_afterwards_the_adapter_heals() {
+    let mut reached = Reached::default();
+    if for_each_input(1000, 60, |input| rudeness::check(input, &mut reached)) {
+        let outcomes = [
+            "sent beside a pest",
+            "slept",
+            "had no address",
+            "had a twin",
+            "healed",
+        ];
+        let refusals = [QueueFull, TooManyWaits].map(Refusal::reason);
+        assert_common(&reached, outcomes.into_iter().chain(refusals));
     }
 }

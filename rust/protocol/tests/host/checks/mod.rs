@@ -10,5 +10,6 @@ pub mod edid;
 pub mod injection;
 pub mod line;
 pub mod model;
+pub mod rudeness;
 pub mod waveform;
 pub mod wire;

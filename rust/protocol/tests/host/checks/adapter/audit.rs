@@ -33,6 +33,15 @@ impl Scenario<'_> {
 
     fn audit_deliveries(&mut self, effects: &Effects) {
         self.witness.catch_up(&mut self.rig, effects);
+        let is_shown = |frame: &mut Frame| {
+            let mut shown = self
+                .witness
+                .fresh
+                .iter()
+                .filter(|message| is_received(message));
+            shown.any(|message| message.frame == *frame)
+        };
+        self.held_back.take_if(is_shown);
         self.ledger.observe(effects, &self.witness.fresh);
         for program in &mut self.programs {
             program.catch_up(&mut self.rig, effects);
@@ -89,7 +98,7 @@ impl Scenario<'_> {
         );
     }
 
-    /// Checks the adapter's queues as `status` shows them. Returns how many wait for replies.
+    /// Checks the adapter's queues as `status` shows them. Returns how many it lists as waiting.
     pub(super) fn audit_queues(&mut self) -> usize {
         let status = self.rig.adapter.to_string();
         let count = |label| {
@@ -105,7 +114,7 @@ impl Scenario<'_> {
         );
         let of_core = (flying + queued).checked_sub(self.ledger.unsent.len());
         assert!(
-            of_core.is_some_and(|count| count <= CORE_QUEUE_LEN + 1),
+            of_core.is_some_and(|count| count <= CORE_QUEUE_LEN + 2),
             "{status}"
         );
         assert!(waiting <= MAX_AWAITED_REPLIES, "{status}");
@@ -116,13 +125,18 @@ impl Scenario<'_> {
                 "{status}"
             );
         }
-        if flying + waiting == 0 && self.hotplug.lost_at.is_none() {
+        let is_recovering = status.contains(" again\n") || self.rig.suspended;
+        self.reached
+            .count_if(status.contains("polled again"), "addresses in doubt");
+        self.reached
+            .count_if(status.contains("programmed again"), "restart pending");
+        if flying + waiting == 0 && self.hotplug.lost_at.is_none() && !is_recovering {
             assert_eq!(self.rig.adapter.next_deadline(), None, "{status}");
         }
         waiting
     }
 
-    /// Audits an input that only delivers, which must cost the other handles nothing.
+    /// Audits an input that only delivers, which must cost the idle handles nothing.
     pub(super) fn audit_delivery(&mut self) {
         let effects = self.audit();
         for program in self
@@ -131,16 +145,17 @@ impl Scenario<'_> {
             .filter(|program| program.fresh.is_empty())
         {
             if effects.states.is_empty() {
-                assert!(
-                    !effects.visited.contains(&program.id),
-                    "{:?} was visited",
-                    program.id
-                );
                 let is_blocked = self
                     .ledger
                     .blocked
                     .iter()
                     .any(|blocked| blocked.handle == Some(program.id));
+                let may_wait = is_blocked || self.ledger.owed.values().any(|id| *id == program.id);
+                assert!(
+                    may_wait || !effects.visited.contains(&program.id),
+                    "{:?} was visited",
+                    program.id
+                );
                 assert!(
                     is_blocked || !effects.woken.contains(&program.id),
                     "{:?} was woken",

@@ -38,6 +38,7 @@ impl Scenario<'_> {
             return assert!(!rig.driver.enabled && !rig.adapter.is_enabled());
         }
         self.check_hardware();
+        assert_eq!(self.held_back, None);
 
         let status = self.rig.adapter.to_string();
         assert!(
@@ -92,7 +93,7 @@ impl Scenario<'_> {
         }
         self.rig.adapter.results_to_discard = 0;
         self.rig.bus = LogAddrSet::EMPTY.with(LogAddr::TV);
-        self.rig.set_suspended(false);
+        self.resume();
         self.audit();
         match ending {
             Ending::Plugged if self.is_present() => self.end_plugged(),

@@ -25,6 +25,8 @@ pub struct Ledger {
     /// Those that must not be sent any more, the core's too.
     done_sending: BTreeSet<u32>,
     done_waiting: BTreeSet<u32>,
+    /// Frames that monitors saw before they could be known as replies.
+    pub unmarked_replies: Vec<Frame>,
     /// The handle that is owed the result of each non-blocking one.
     pub owed: BTreeMap<u32, HandleId>,
     pub blocked: Vec<Blocked>,
@@ -53,6 +55,13 @@ impl Ledger {
             (None, None) => {}
         }
         assert!(self.unsent.len() <= TRANSMIT_QUEUE_LEN + 1);
+    }
+
+    /// How many results the handle has yet to get.
+    pub fn open_transmits_of(&self, id: HandleId) -> usize {
+        let blocked = self.blocked.iter().filter_map(|blocked| blocked.handle);
+        let owners = blocked.chain(self.owed.values().copied());
+        owners.filter(|owner| *owner == id).count()
     }
 
     pub fn taken_back(&mut self, sequence: u32) {
@@ -107,10 +116,9 @@ impl Ledger {
             self.done_sending.contains(&result.sequence),
             "early: {result:?}"
         );
-        assert_eq!(
-            self.done_waiting.contains(&result.sequence),
-            result.rx != RxStatus::NONE
-        );
+        let was_shown = self.done_waiting.contains(&result.sequence)
+            || result.rx.has(RxStatus::OK) && self.unmarked_replies.contains(&result.frame);
+        assert_eq!(was_shown, result.rx != RxStatus::NONE);
         if result.rx.has(RxStatus::TIMEOUT) {
             assert!(result.rx_at >= result.tx_at + timing::millis(result.timeout_ms));
         }

@@ -26,13 +26,13 @@ use std::collections::BTreeMap;
 pub struct Reached(pub BTreeMap<&'static str, u32>);
 
 impl Reached {
-    fn count_if(&mut self, happened: bool, outcome: &'static str) {
+    pub fn count_if(&mut self, happened: bool, outcome: &'static str) {
         if happened {
             *self.0.entry(outcome).or_default() += 1;
         }
     }
 
-    fn count(&mut self, outcome: &'static str) {
+    pub fn count(&mut self, outcome: &'static str) {
         self.count_if(true, outcome);
     }
 }
@@ -48,6 +48,8 @@ struct Scenario<'a> {
     hotplug: hotplug::Expected,
     /// A message that the driver is looking at.
     admitted: Option<Admitted>,
+    /// A frame that monitors have yet to see, because it may be a reply that came early.
+    held_back: Option<Frame>,
     /// The hotplug and 5 V lines that have been reported, which a new handle is told about.
     known_lines: Vec<Line>,
     has_connector: bool,
@@ -73,6 +75,7 @@ pub fn check(input: &[u8], reached: &mut Reached) {
         ledger: Default::default(),
         hotplug: Default::default(),
         admitted: None,
+        held_back: None,
         known_lines: Vec::new(),
         has_connector: false,
         was_claiming: false,

@@ -9,9 +9,10 @@ impl Scenario<'_> {
     pub(super) fn receive(&mut self) {
         let frame = generate::incoming(&mut self.choices, self.rig.adapter.state().addresses);
         for _ in 0..self.choices.one_of(&[1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 18, 60]) {
-            self.rig.adapter.received(&frame, self.rig.now());
-            self.audit_delivery();
-            self.check_recipients(&frame);
+            let own = self.rig.adapter.state().addresses;
+            if self.admit(&frame, true) {
+                self.check_recipients(&frame, own);
+            }
         }
     }
 
@@ -20,30 +21,94 @@ impl Scenario<'_> {
         if let Some(admitted) = self.admitted.take() {
             self.rig.adapter.dispatch(&admitted);
             self.reached.count("dispatched later");
+            self.audit_delivery();
         } else {
             let frame = generate::incoming(&mut self.choices, self.rig.adapter.state().addresses);
-            self.admitted = self.rig.adapter.admit(&frame, self.rig.now());
+            self.admit(&frame, false);
         }
-        self.audit_delivery();
     }
 
-    fn check_recipients(&mut self, frame: &Frame) {
-        let State {
-            addresses,
-            identity,
-            ..
-        } = self.rig.adapter.state();
+    /// The reply to a request comes while the driver still holds that.
+    pub(super) fn reply_early(&mut self) {
+        let Some(own) = self.rig.adapter.state().addresses.iter().next() else {
+            return;
+        };
+        let index = self.any_program();
+        let sender = Sender {
+            handle: Some(self.programs[index].id),
+            blocking: self.choices.any(),
+            may_send_raw: false,
+        };
+        let request = Frame::poll(own, LogAddr::TV).followed_by(&[GIVE_DEVICE_POWER_STATUS]);
+        let request = Request {
+            reply: 0x90,
+            ..request.into()
+        };
+        self.submit(sender, &request);
+        self.rig.run_commands();
+        self.pass_time(timing::millis(200));
+        self.audit();
+        let dispatch = self.choices.any();
+        self.admit(
+            &Frame::poll(LogAddr::TV, own).followed_by(&[0x90, 0]),
+            dispatch,
+        );
+    }
+
+    /// Returns whether what has been delivered is about this frame, and no other.
+    fn admit(&mut self, frame: &Frame, dispatch: bool) -> bool {
+        let was_holding = self.held_back.is_some();
+        self.ledger.unmarked_replies.extend(self.held_back);
+        let admitted = self.rig.adapter.admit(frame, self.rig.now());
+        if let Some(admitted) = admitted.as_ref().filter(|_| dispatch) {
+            self.rig.adapter.dispatch(admitted);
+        }
+        self.audit_delivery();
+        let shown = self
+            .witness
+            .fresh
+            .iter()
+            .filter(|message| is_received(message));
+        let is_held = admitted.is_some() && shown.count() == usize::from(was_holding);
+        if is_held {
+            let status = self.rig.adapter.to_string();
+            assert!(
+                status.contains("transmitting") && self.held_back.is_none(),
+                "{status}"
+            );
+            self.held_back = Some(*frame);
+            self.reached.count("held back");
+        }
+        if !dispatch {
+            self.admitted = admitted;
+        }
+        !was_holding && !is_held
+    }
+
+    fn check_recipients(&mut self, frame: &Frame, addresses: LogAddrSet) {
+        let identity = self.rig.adapter.state().identity;
         let anonymous = frame.initiator() == LogAddr::UNREGISTERED;
-        let heard = self.is_present() && (anonymous || !addresses.contains(frame.initiator()));
+        let has_our_address = !anonymous && addresses.contains(frame.initiator());
+        let heard = self.is_present();
         let for_us = heard && (frame.is_broadcast() || addresses.contains(frame.destination()));
         let copy = self
             .witness
             .fresh
             .iter()
             .find(|message| is_received(message));
+        let mut recipients = self.programs.iter().flat_map(|program| &program.fresh);
+        if copy.is_none() && !recipients.any(is_received) {
+            let has_sent = |sent: &Frame| sent.bytes().starts_with(frame.bytes());
+            if has_our_address && self.rig.driver.given.iter().rev().take(64).any(has_sent) {
+                return self.reached.count("echo");
+            }
+        }
         assert_eq!(copy.map(|copy| copy.frame), for_us.then_some(*frame));
+        self.reached
+            .count_if(has_our_address && for_us, "twin shown");
 
         let understood = for_us
+            && !has_our_address
             && !addresses.is_empty()
             && !frame.is_poll()
             && is_acceptable(frame, identity.version == 6)

@@ -127,7 +127,11 @@ impl Scenario<'_> {
             Err(refusal) => {
                 assert!(refusal != Refusal::QueueFull || unsent >= TRANSMIT_QUEUE_LEN);
                 if refusal == Refusal::TooManyWaits {
-                    assert!(self.audit_queues() + unsent >= MAX_AWAITED_REPLIES);
+                    let open = match sender.handle {
+                        Some(id) => self.ledger.open_transmits_of(id),
+                        None => self.audit_queues() + unsent,
+                    };
+                    assert!(open >= MAX_AWAITED_REPLIES);
                 }
                 self.refused(refusal);
                 false

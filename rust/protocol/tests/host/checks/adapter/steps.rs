@@ -11,7 +11,8 @@ impl Scenario<'_> {
             0..=59 => self.driver_step(),
             60..=74 => self.rig.drain(),
             75..=114 => self.transmit(),
-            115..=149 => self.receive(),
+            115..=146 => self.receive(),
+            147..=149 => self.reply_early(),
             150..=155 => self.receive_in_halves(),
             156..=173 => self.disturb_blocked(),
             174..=189 => self.read(),
@@ -24,7 +25,7 @@ impl Scenario<'_> {
             227..=230 => self.change_line(),
             231..=233 => self.stale_result(),
             234..=236 => self.settle(),
-            237..=242 if self.rig.suspended => self.rig.set_suspended(false),
+            237..=242 if self.rig.suspended => self.resume(),
             237..=247 if !self.rig.adapter.state().configured => self.reconfigure(),
             237..=247 => self.driver_step(),
             _ => self.rare_step(),
@@ -44,6 +45,7 @@ impl Scenario<'_> {
             90..=129 => {
                 self.reached
                     .count_if(self.rig.driver.held.is_some(), "suspended during a frame");
+                self.rig.prepare_for_sleep();
                 self.rig.set_suspended(true);
             }
             130..=179 => {
@@ -61,6 +63,11 @@ impl Scenario<'_> {
             235..=253 => self.break_wire(),
             _ => self.remove(),
         }
+    }
+
+    pub(super) fn resume(&mut self) {
+        self.rig.set_suspended(false);
+        self.rig.wake_up();
     }
 
     pub(super) fn driver_step(&mut self) {
@@ -169,7 +176,12 @@ impl Scenario<'_> {
             to_deadline.saturating_sub(1),
             to_deadline,
         ];
-        self.rig.wait(self.choices.one_of(&times));
+        let time = self.choices.one_of(&times);
+        self.pass_time(time);
+    }
+
+    pub(super) fn pass_time(&mut self, time: Nanos) {
+        self.rig.wait(time);
         // A timer that has been moved can still fire at its old time.
         self.rig.adapter.expire();
         self.reached

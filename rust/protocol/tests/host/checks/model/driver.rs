@@ -27,12 +27,16 @@ pub struct Driver {
     pub held: Option<Held>,
     /// The tokens of the frames that it no longer holds.
     pub spent: Vec<Token>,
+    /// Every frame that it has been given.
+    pub given: Vec<Frame>,
     /// The addresses as of the last [`Command::StateChanged`].
     pub known_state: (PhysAddr, LogAddrSet),
     pub knows_configured: bool,
     pub cancelled: Vec<u32>,
     pub withdrawals: u32,
     pub powered: bool,
+    /// A sleep has begun, which does not wait for the watchdog.
+    pub may_be_hurried: bool,
     /// The power went while the hardware was on, and it has not been switched off since.
     browned_out: bool,
 }
@@ -48,11 +52,13 @@ impl Driver {
             monitor_pin: false,
             held: None,
             spent: Vec::new(),
+            given: Vec::new(),
             known_state: (PhysAddr::INVALID, LogAddrSet::EMPTY),
             knows_configured: false,
             cancelled: Vec::new(),
             withdrawals: 0,
             powered: !config.capabilities.has(Capabilities::NEEDS_HPD),
+            may_be_hurried: false,
             browned_out: false,
         }
     }
@@ -76,7 +82,8 @@ impl Driver {
             Command::GiveUp(_) => {
                 let watchdog = timing::millis(self.config.watchdog_ms);
                 assert!(
-                    self.held.is_none_or(|held| held.since + watchdog <= now),
+                    self.may_be_hurried
+                        || self.held.is_none_or(|held| held.since + watchdog <= now),
                     "gave up early"
                 );
             }
@@ -148,6 +155,7 @@ impl Driver {
                 assert!(self.held.is_none(), "{frame} came during {:?}", self.held);
                 assert!(!self.spent.contains(&token) && (1..=4).contains(&attempts));
                 let since = adapter.host.now;
+                self.given.push(frame);
                 self.held = Some(Held {
                     token,
                     frame,

@@ -91,6 +91,10 @@ impl Host for ModelHost {
         Some(handle.expect("a closed handle was visited"))
     }
 
+    fn inspect_handle(&self, id: HandleId) -> Option<&Handle<Self>> {
+        self.handles[id.0 as usize].as_ref()
+    }
+
     fn wake_handle(&mut self, id: HandleId) {
         assert!(
             self.handles[id.0 as usize].is_some(),

@@ -2,9 +2,11 @@
 
 //! An adapter with everything that the kernel would put around it, in virtual time.
 
+mod bus;
 mod driver;
 mod host;
 
+pub use bus::{Bus, Fault, Twin};
 use driver::Driver;
 pub use host::{Effects, Log, ModelHost, Storage};
 
@@ -53,7 +55,8 @@ impl Rig {
             handles.push(None);
             handles.len() - 1
         });
-        handles[index] = Some(Handle::new(messages));
+        let handle = handles[index].insert(Handle::new(messages));
+        handle.provide_wait_room(&mut Some(Storage::new(MAX_AWAITED_REPLIES)));
         let id = HandleId(index as u32);
         self.adapter.open(id);
         (id, log)
@@ -97,6 +100,16 @@ impl Rig {
     pub fn set_suspended(&mut self, suspended: bool) {
         self.suspended = suspended;
         self.adapter.set_suspended(suspended);
+    }
+
+    pub fn prepare_for_sleep(&mut self) {
+        self.driver.may_be_hurried = true;
+        self.adapter.prepare_for_sleep();
+    }
+
+    pub fn wake_up(&mut self) {
+        self.driver.may_be_hurried &= self.driver.held.is_some();
+        self.adapter.wake_up();
     }
 
     /// Takes the call to the driver one stage on, and returns whether there was one.

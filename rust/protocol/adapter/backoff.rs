@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! How long to wait before something that has failed is tried again.
+
+use crate::{timing::millis, Nanos};
+
+const FIRST: Nanos = millis(1_000);
+/// With a try that runs into the watchdog, this keeps tries less than 30 s apart.
+const LONGEST: Nanos = millis(25_000);
+/// A failure that comes so long after the last try was due is a new fault.
+const MEMORY: Nanos = millis(60_000);
+
+/// A wait that doubles for as long as a fault lasts.
+#[derive(Default)]
+pub(super) struct Backoff {
+    wait: Nanos,
+    until: Nanos,
+}
+
+impl Backoff {
+    /// Begins the next wait at `now`, and returns its end.
+    pub(super) fn begin(&mut self, now: Nanos) -> Nanos {
+        self.wait = match now < self.until + MEMORY {
+            true => (2 * self.wait).clamp(FIRST, LONGEST),
+            false => FIRST,
+        };
+        self.until = now + self.wait;
+        self.until
+    }
+
+    /// The end of the last wait.
+    pub(super) fn until(&self) -> Nanos {
+        self.until
+    }
+}
