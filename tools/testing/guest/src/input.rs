@@ -12,6 +12,7 @@ use std::{
 // From <linux/input-event-codes.h>.
 const EV_KEY: u16 = 1;
 const EV_MSC: u16 = 4;
+pub const KEY_DOWN: u16 = 108;
 pub const KEY_VOLUMEUP: u16 = 115;
 pub const KEY_PLAYCD: u16 = 200;
 pub const KEY_PAUSECD: u16 = 201;

@@ -183,10 +183,26 @@ fn a_nonblocking_claim_goes_on_in_the_background() {
     assert_eq!((started.log_addr[0], started.log_addr_mask), (NONE, 0));
     assert_in!(took, 0.0..5.0);
     assert_eq!(device.set_log_addrs(Audio), Err(EBUSY));
-    assert_eq!(device.set_log_addrs(identity(&[])), Err(EBUSY));
     assert_eq!(device.poll(POLLPRI, 1000), POLLPRI);
     assert_eq!(device.events(), [(Event::State(0x1000, 1 << 4), 0)]);
     assert_eq!(device.set_log_addrs(Audio), Err(EBUSY));
+}
+
+#[test]
+fn clearing_the_addresses_ends_a_claim_and_announces_nothing() {
+    let (player, wire) = (sim::player(), sim::wire());
+    for ms in [0, 20, 60, 110] {
+        sim::command("cec0 hpd-low\ncec0 hpd-high");
+        sleep_ms(ms);
+        assert_eq!(player.status("configuring").unwrap(), "1");
+        let cleared = player.set_log_addrs(identity(&[])).unwrap();
+        assert_eq!((cleared.num_log_addrs, cleared.log_addr_mask), (0, 0));
+        sleep_ms(60_000);
+        assert!(wire.frames().iter().all(|frame| frame == "44"));
+        assert_eq!(player.addresses(), 0);
+        player.reopen().configured(0x1000, Player);
+        wire.frames();
+    }
 }
 
 #[test]

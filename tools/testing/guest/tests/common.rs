@@ -3,6 +3,10 @@
 //! What several topics need.
 
 use cec_guest::*;
+use std::sync::{
+    atomic::{AtomicBool, Ordering::Relaxed},
+    Arc,
+};
 
 // How a transmit usually ends.
 pub const SENT: u32 = CEC_TX_STATUS_OK;
@@ -62,6 +66,37 @@ pub fn fill_queue(player: &Device) -> Vec<cec_msg> {
 #[track_caller]
 pub fn assert_ms(measured: f64, expected: f64) {
     assert_in!(measured, expected - 0.5..expected + 1.0);
+}
+
+/// What a player at 1.0.0.0 says once it has claimed logical address 4.
+pub const ANNOUNCEMENT: &str = "4f:84:10:00:04";
+
+/// Something that is done over and over in the background.
+pub struct Nuisance<T>(Task<Vec<T>>, Arc<AtomicBool>);
+
+impl<T: Send + 'static> Nuisance<T> {
+    pub fn start(mut action: impl FnMut() -> T + Send + 'static) -> Self {
+        let done = Arc::new(AtomicBool::new(false));
+        let stop = done.clone();
+        let rounds =
+            move || std::iter::from_fn(|| (!stop.load(Relaxed)).then(&mut action)).collect();
+        Self(background(rounds), done)
+    }
+
+    /// What each round returned.
+    pub fn stop(self) -> Vec<T> {
+        self.1.store(true, Relaxed);
+        self.0.join_within(60_000)
+    }
+}
+
+/// A TV that asks for the player's CEC version again as soon as it has its answer.
+pub fn pester(tv: &Device) -> Nuisance<Result<cec_msg>> {
+    let tv = tv.reopen();
+    Nuisance::start(move || {
+        let result = tv.transmit(msg("04:9f").with_reply(CEC_MSG_CEC_VERSION));
+        result.inspect_err(|_| sleep_ms(10))
+    })
 }
 
 /// A player whose keys become input events.

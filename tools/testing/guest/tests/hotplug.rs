@@ -80,3 +80,29 @@ fn an_adapter_that_needs_hotplug_is_off_without_it() {
         sleep_ms(2);
     }
 }
+
+#[test]
+fn a_sloppy_display_gives_its_address() {
+    let device = sim::unconfigured();
+    // Where the HDMI data block starts, and where the data blocks are said to end.
+    for (start, end, expected) in [
+        (4, 10, 0x2100),
+        (4, 8, 0x2100),
+        (100, 101, 0x2100),
+        (4, 128, 0x2100),
+        (122, 255, 0x2100),
+        (123, 255, NO_PHYS_ADDR),
+        (10, 10, NO_PHYS_ADDR),
+    ] {
+        let mut edid = [0; 3 * 128];
+        edid[126] = 2;
+        edid[128..][..3].copy_from_slice(&[2, 3, end]);
+        edid[128 + start..][..6].copy_from_slice(&[0x65, 0x03, 0x0c, 0x00, 0x21, 0x00]);
+        let hex = edid.map(|byte| format!("{byte:02x}")).concat();
+        sim::command(&format!("cec0 plug 1.0.0.0\ncec0 edid {hex}"));
+        assert_eq!(device.phys_addr(), Ok(expected), "{start}, {end}");
+    }
+    for hex in ["00".into(), "0g".repeat(128), "00".repeat(5 * 128)] {
+        assert_eq!(write(sim::CONTROL, format!("cec0 edid {hex}")), Err(EINVAL));
+    }
+}

@@ -136,6 +136,9 @@ fn a_handle_that_cannot_be_allocated_is_enomem() {
             device.set_mode(CEC_MODE_INITIATOR).unwrap()
         });
 
+        let asker = device.reopen().configured(0x1000, Role::Player);
+        fail_each_allocation(|| asker.transmit(crate::common::power_request()), drop);
+
         let file = device.debugfs("error-inj");
         fail_each_allocation(|| write(&file, "any rx-nack"), drop);
         fail_each_allocation(|| Ok(std::fs::read(&file)?), drop);

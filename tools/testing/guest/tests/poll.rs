@@ -64,27 +64,54 @@ fn the_end_of_a_claim_wakes_a_writer() {
     assert_eq!(waiter.join_within(10), POLLOUT);
 }
 
+#[derive(Clone, Copy)]
+struct Epoll(i32);
+
+impl Epoll {
+    fn new() -> Self {
+        // SAFETY: It takes no pointer.
+        Self(check(unsafe { libc::epoll_create1(0) }).unwrap())
+    }
+
+    fn control(self, operation: i32, device: &Device, events: i32) {
+        let (events, fd) = (events as u32, device.as_raw_fd());
+        let mut event = libc::epoll_event { events, u64: 0 };
+        // SAFETY: `event` is valid for the call.
+        check(unsafe { libc::epoll_ctl(self.0, operation, fd, &mut event) }).unwrap();
+    }
+
+    fn ready_within(self, ms: i32) -> i32 {
+        let mut event = libc::epoll_event { events: 0, u64: 0 };
+        // SAFETY: There is room for the one event.
+        check(unsafe { libc::epoll_wait(self.0, &mut event, 1, ms) }).unwrap()
+    }
+}
+
+#[test]
+fn epoll_that_is_changed_to_wait_for_room_is_woken_and_a_reader_is_not() {
+    let player = sim::player().nonblocking();
+    let [writer, reader] = [(); 2].map(|()| (Epoll::new(), player.reopen().with_mode(FOLLOWER)));
+    sim::send("0f:36");
+    for (epoll, handle) in [&writer, &reader] {
+        epoll.control(libc::EPOLL_CTL_ADD, handle, libc::EPOLLIN | libc::EPOLLET);
+        assert_eq!(epoll.ready_within(0), 1);
+    }
+    fill_queue(&player);
+    let epoll = writer.0;
+    epoll.control(libc::EPOLL_CTL_MOD, &writer.1, libc::EPOLLOUT);
+    let waiter = background(move || epoll.ready_within(-1));
+    assert!(waiter.is_blocked());
+    sim::command("release");
+    assert_eq!(waiter.join_within(150), 1);
+    assert_eq!(reader.0.ready_within(0), 0);
+}
+
 #[test]
 fn epoll_sees_messages_and_outlives_the_handle_and_the_modules() {
     let player = sim::player().with_mode(FOLLOWER);
-    let mut event = libc::epoll_event {
-        events: (libc::EPOLLIN | libc::EPOLLET) as u32,
-        u64: 0,
-    };
-    // SAFETY: `event` is valid for the call.
-    let epoll = unsafe {
-        let epoll = check(libc::epoll_create1(0)).unwrap();
-        check(libc::epoll_ctl(
-            epoll,
-            libc::EPOLL_CTL_ADD,
-            player.as_raw_fd(),
-            &mut event,
-        ))
-        .unwrap();
-        epoll
-    };
-    // SAFETY: There is room for the one event.
-    let mut ready = || check(unsafe { libc::epoll_wait(epoll, &mut event, 1, 0) }).unwrap();
+    let epoll = Epoll::new();
+    epoll.control(libc::EPOLL_CTL_ADD, &player, libc::EPOLLIN | libc::EPOLLET);
+    let ready = || epoll.ready_within(0);
 
     for _ in 0..2 {
         assert_eq!(ready(), 0);

@@ -60,6 +60,28 @@ fn a_key_whose_release_is_lost_comes_up_by_itself() {
 }
 
 #[test]
+fn only_the_device_that_holds_a_key_ends_it_and_has_three_ways_to() {
+    let (player, mut remote) = player_with_keys();
+    player.set_mode(FOLLOWER).unwrap();
+    for (next, releases) in [
+        ("04:8b:02", true),
+        ("04:44:69:01", true),
+        ("54:45", false),
+        ("54:8b:02", false),
+        ("54:44:69:01", false),
+    ] {
+        sim::send("04:44:02");
+        assert_eq!(remote.events(), [Scancode(2), Down(KEY_DOWN)]);
+        sim::send(next);
+        let expected = releases.then_some(Up(KEY_DOWN));
+        assert_eq!(remote.events(), expected.as_slice(), "after {next}");
+        assert_eq!(player.frames(), ["04:44:02", next]);
+        sleep_ms(1000);
+        remote.events();
+    }
+}
+
+#[test]
 fn a_held_key_repeats() {
     let (_player, mut remote) = player_with_keys();
     for _ in 0..4 {

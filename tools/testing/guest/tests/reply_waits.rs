@@ -109,24 +109,63 @@ fn closing_a_handle_aborts_its_waits() {
 }
 
 #[test]
-fn at_most_64_transmits_wait_and_closing_a_handle_frees_its_own() {
-    let kept = sim::player().nonblocking();
-    let closed = kept.reopen().nonblocking();
+fn at_most_64_transmits_of_a_handle_wait_and_they_take_no_others_room() {
+    let player = sim::player();
     let request = power_request().with_timeout(HOUR_MS);
-    let wait_on = |handle: &Device, count| {
-        for _ in 0..count {
+    let greedy = [(); 3].map(|()| player.reopen().nonblocking());
+    for handle in &greedy {
+        for _ in 0..64 {
             handle.transmit(request).unwrap();
             sleep_ms(70);
         }
-    };
-    wait_on(&kept, 54);
-    wait_on(&closed, 10);
-    assert_eq!(kept.transmit(request), Err(EBUSY));
-    assert_eq!(kept.reopen().transmit(request), Err(EBUSY));
-    assert_eq!(kept.reopen().transmit("40:04").unwrap().tx(), SENT);
+        assert_eq!(handle.transmit(request), Err(EBUSY));
+    }
+    let asker = background(move || player.transmit(msg("40:46").with_reply(CEC_MSG_SET_OSD_NAME)));
+    sleep_ms(100);
+    sim::send("04:47:54:56");
+    assert_eq!(asker.join_within(10).unwrap().frame(), "04:47:54:56");
 
-    drop(closed);
-    wait_on(&kept, 10);
-    assert_eq!(kept.transmit(request), Err(EBUSY));
-    assert_eq!(kept.frames(), NOTHING);
+    sim::send("04:90:00");
+    assert_eq!(
+        greedy.each_ref().map(|handle| handle.frames().len()),
+        [1, 0, 0]
+    );
+    greedy[0].transmit(request).unwrap();
+    assert_eq!(greedy[0].transmit(request), Err(EBUSY));
+    greedy[0].transmit("40:04").unwrap();
+}
+
+#[test]
+fn a_reply_for_another_of_the_adapters_addresses_is_not_one() {
+    let device = sim::device(identity(&[Role::Player, Role::Audio])).with_mode(FOLLOWER);
+    let asker = device.reopen();
+    let request = background(move || asker.transmit(power_request()));
+    sleep_ms(100);
+    sim::send("05:90:01");
+    sim::send("04:90:00");
+    assert_eq!(request.join_within(10).unwrap().frame(), "04:90:00");
+    assert_eq!(device.frames(), ["05:90:01"]);
+}
+
+#[test]
+fn a_reply_that_is_reported_before_the_result_counts_and_an_earlier_frame_does_not() {
+    let player = sim::player().nonblocking();
+    let follower = player.reopen().with_mode(FOLLOWER);
+    for late_ms in [100, 300, 1500] {
+        sim::command(&format!("cec0 late {late_ms}"));
+        start(&player, power_request());
+        sim::send("04:90:00");
+        sleep_ms(3000);
+        assert_eq!(only_message(&player).frame(), "04:90:00");
+        assert_eq!(follower.frames(), NOTHING);
+
+        // The TV gets the wire first.
+        sim::command(&format!("cec0 late {late_ms}\nhold\nsend 04:90:01"));
+        start(&player, power_request());
+        sleep_ms(300);
+        sim::command("release");
+        sleep_ms(4000);
+        assert_eq!(only_message(&player).rx(), CEC_RX_STATUS_TIMEOUT);
+        assert_eq!(follower.frames(), ["04:90:01"]);
+    }
 }

@@ -36,32 +36,31 @@ fn a_signal_interrupts_or_restarts_a_wait_for_a_message_or_an_event() {
 }
 
 #[test]
-fn a_signal_withdraws_a_queued_frame_and_no_other() {
-    let (player, wire) = (sim::player(), sim::wire());
-    let [first, interrupted, last] =
-        [LONGEST, "40:36", "40:04"].map(|frame| transmit_in_background(&player, frame));
-    interrupted.signal(0);
-    assert_eq!(interrupted.join_within(10), Err(EINTR));
-    for task in [first, last] {
-        assert_eq!(task.join_within(1000).unwrap().tx(), SENT);
-    }
+fn a_handled_signal_does_not_end_a_transmit_that_waits_behind_the_announcement() {
+    let (player, wire) = (sim::unconfigured(), sim::wire());
+    player.set_phys_addr(0x1000).unwrap();
+    player.set_log_addrs(Role::Player).unwrap();
+    let queued = transmit_in_background(&player, "40:04");
+    queued.signal(0);
+    assert_eq!(queued.join_within(1000).unwrap().tx(), SENT);
     sleep_ms(500);
-    assert_eq!(wire.frames(), [LONGEST, "40:04"]);
+    assert_eq!(wire.frames()[4..], [ANNOUNCEMENT, "40:04"]);
 }
 
 #[test]
-fn a_restarted_transmit_is_sent_once() {
+fn a_transmit_under_a_hail_of_signals_is_sent_once() {
     let (player, wire) = (sim::player(), sim::wire());
-    let [_first, restarted] =
-        [LONGEST, "40:36"].map(|frame| transmit_in_background(&player, frame));
-    // While it is queued, while it is with the driver, and while it is on the wire.
-    while restarted.is_blocked() {
-        restarted.signal(libc::SA_RESTART);
-        sleep_ms(7);
+    for flags in [0, libc::SA_RESTART] {
+        let [_first, hit] = [LONGEST, "40:36"].map(|frame| transmit_in_background(&player, frame));
+        // While it is queued, while it is with the driver, and while it is on the wire.
+        while hit.is_blocked() {
+            hit.signal(flags);
+            sleep_ms(7);
+        }
+        assert_eq!(hit.join_within(10).unwrap().tx(), SENT);
+        sleep_ms(500);
+        assert_eq!(wire.frames(), [LONGEST, "40:36"]);
     }
-    assert_eq!(restarted.join_within(10).unwrap().tx(), SENT);
-    sleep_ms(500);
-    assert_eq!(wire.frames(), [LONGEST, "40:36"]);
 }
 
 #[test]

@@ -9,8 +9,6 @@ use cec_guest::{
     *,
 };
 
-const ANNOUNCEMENT: &str = "4f:84:10:00:04";
-
 /// The player, made while the module parameter has this value, and a monitor of the wire.
 fn player_with_debounce(ms: u32) -> (Device, Device) {
     modules::load(&format!("cec_core hpd_debounce_ms={ms}"));
