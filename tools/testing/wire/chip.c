@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The wire as a GPIO controller, whose interrupts latch an edge while they are masked. */
+/*
+ * The wire as a GPIO controller, whose interrupts latch an edge while they are masked.
+ *
+ * The tape and the rise of the wire follow the clock, not the CPU: whatever has come due is made
+ * up for, at its own time, before anybody reads or pulls a line.
+ */
 
 #include <linux/device.h>
 #include <linux/irq.h>
@@ -7,8 +12,14 @@
 
 #include "wire.h"
 
+/* The wire is high for longer than this only between frames. */
+#define FRAME_GAP_NS (5 * NSEC_PER_MSEC)
+
 struct line {
 	int irq;
+	bool requested;
+	/* The pin has been switched from its interrupt to input or output. */
+	bool deaf;
 	bool unmasked;
 	bool pending;
 	struct hrtimer delivery;
@@ -17,11 +28,23 @@ struct line {
 static DEFINE_RAW_SPINLOCK(lock);
 static unsigned long pulled[WIRE_SIGNALS];
 static struct line lines[WIRE_LINES];
-static unsigned long polled;
+static struct wire_habits habits;
+
+u32 wire_rise_us;
+static bool is_low[WIRE_SIGNALS];
+/* Of the CEC signal. */
+static ktime_t rises_at = KTIME_MAX, changed_at;
+static struct wire_tape *tape;
+static struct hrtimer next_event;
 
 static struct wire_tap *tap_of(unsigned int offset)
 {
 	return &wire_taps[offset / WIRE_SIGNALS];
+}
+
+static bool has_habit(unsigned int offset, unsigned long taps)
+{
+	return offset % WIRE_SIGNALS == WIRE_CEC && taps & BIT(offset / WIRE_SIGNALS);
 }
 
 static void schedule_delivery(struct line *line)
@@ -45,25 +68,128 @@ enum hrtimer_restart wire_deliver(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
+static void set_level(enum wire_signal signal, bool low, ktime_t at)
+{
+	if (is_low[signal] == low)
+		return;
+	is_low[signal] = low;
+	if (signal == WIRE_CEC) {
+		wire_record(at);
+		if (low && at - changed_at > FRAME_GAP_NS)
+			wire_frame_begins(at);
+		changed_at = at;
+	}
+	for (int i = signal; i < WIRE_LINES; i += WIRE_SIGNALS) {
+		lines[i].pending |= !lines[i].deaf;
+		schedule_delivery(&lines[i]);
+	}
+}
+
+static void pull(enum wire_signal signal, int who, bool low, ktime_t at)
+{
+	u32 rise_us = READ_ONCE(wire_rise_us);
+	bool was_pulled = pulled[signal];
+
+	assign_bit(who, &pulled[signal], low);
+	if (was_pulled == !!pulled[signal])
+		return;
+	if (signal == WIRE_CEC)
+		rises_at = !low && rise_us ? ktime_add_us(at, rise_us) : KTIME_MAX;
+	if (signal != WIRE_CEC || rises_at == KTIME_MAX)
+		set_level(signal, low, at);
+}
+
+static ktime_t next_due(void)
+{
+	return min(rises_at, tape ? tape->due : KTIME_MAX);
+}
+
+/* Returns the time up to which the wire is now right. */
+static ktime_t catch_up(void)
+{
+	ktime_t due, now = ktime_get();
+
+	while ((due = next_due()) <= now) {
+		if (due == rises_at) {
+			rises_at = KTIME_MAX;
+			set_level(WIRE_CEC, false, due);
+		} else if (tape->step <= WIRE_RELEASE) {
+			pull(WIRE_CEC, WIRE_BY_TAPE, tape->step == WIRE_PULL, due);
+			tape->advance(tape, true);
+		} else {
+			tape->advance(tape, is_low[WIRE_CEC] == (tape->step == WIRE_EXPECT_LOW));
+		}
+	}
+	return now;
+}
+
+/* A timer that is left over from before does no harm. */
+static void await_next_event(void)
+{
+	if (next_due() != KTIME_MAX)
+		hrtimer_start(&next_event, next_due(), HRTIMER_MODE_ABS_HARD);
+}
+
+static enum hrtimer_restart event_due(struct hrtimer *timer)
+{
+	guard(raw_spinlock)(&lock);
+	catch_up();
+	await_next_event();
+	return HRTIMER_NORESTART;
+}
+
 bool wire_is_high(enum wire_signal signal)
 {
-	return !READ_ONCE(pulled[signal]);
+	guard(raw_spinlock_irqsave)(&lock);
+	if (next_due() != KTIME_MAX && next_due() <= ktime_get()) {
+		catch_up();
+		await_next_event();
+	}
+	return !is_low[signal];
 }
 
 void wire_pull(enum wire_signal signal, int who, bool low)
 {
 	guard(raw_spinlock_irqsave)(&lock);
-	bool was_high = wire_is_high(signal);
+	pull(signal, who, low, catch_up());
+	await_next_event();
+}
 
-	assign_bit(who, &pulled[signal], low);
-	if (wire_is_high(signal) == was_high)
-		return;
-	if (signal == WIRE_CEC)
-		wire_record();
-	for (int i = signal; i < WIRE_LINES; i += WIRE_SIGNALS) {
-		lines[i].pending = true;
-		schedule_delivery(&lines[i]);
-	}
+/* Once this has returned, the tape before is no longer used. */
+void wire_load_tape(struct wire_tape *new)
+{
+	guard(raw_spinlock_irqsave)(&lock);
+	tape = new;
+	await_next_event();
+}
+
+/* A pin has one switch for input, output and interrupt. Only as an output does it pull. */
+static void switch_pin(unsigned int offset, bool low, bool deaf)
+{
+	guard(raw_spinlock_irqsave)(&lock);
+	ktime_t now = catch_up();
+
+	lines[offset].deaf |= deaf;
+	pull(offset % WIRE_SIGNALS, offset / WIRE_SIGNALS, low, now);
+	lines[offset].deaf = deaf;
+	await_next_event();
+}
+
+static int line_request_irq(struct irq_data *data)
+{
+	struct line *line = irq_data_get_irq_chip_data(data);
+
+	line->requested = true;
+	if (has_habit(line - lines, habits.reading_lets_go | habits.direction_ends_irq))
+		switch_pin(line - lines, false, false);
+	return 0;
+}
+
+static void line_release_irq(struct irq_data *data)
+{
+	struct line *line = irq_data_get_irq_chip_data(data);
+
+	line->requested = false;
 }
 
 static void set_unmasked(struct irq_data *data, bool unmasked)
@@ -101,6 +227,8 @@ static int line_retrigger(struct irq_data *data)
 
 static const struct irq_chip irq_chip = {
 	.name = KBUILD_MODNAME,
+	.irq_request_resources = line_request_irq,
+	.irq_release_resources = line_release_irq,
 	.irq_ack = line_ack,
 	.irq_mask = line_mask,
 	.irq_unmask = line_unmask,
@@ -110,12 +238,15 @@ static const struct irq_chip irq_chip = {
 static int line_get(struct gpio_chip *chip, unsigned int offset)
 {
 	wire_adopt_timer(tap_of(offset));
+	if (has_habit(offset, habits.reading_lets_go) && lines[offset].requested)
+		switch_pin(offset, false, false);
 	return wire_is_high(offset % WIRE_SIGNALS);
 }
 
 static int line_set(struct gpio_chip *chip, unsigned int offset, int high)
 {
-	wire_pull(offset % WIRE_SIGNALS, offset / WIRE_SIGNALS, !high);
+	switch_pin(offset, !high, has_habit(offset, habits.direction_ends_irq));
+	tap_of(offset)->pulls += !high;
 	wire_adopt_timer(tap_of(offset));
 	return 0;
 }
@@ -140,7 +271,7 @@ static void line_free(struct gpio_chip *chip, unsigned int offset)
 
 static int line_irq(struct gpio_chip *chip, unsigned int offset)
 {
-	if (offset % WIRE_SIGNALS == WIRE_CEC && test_bit(offset / WIRE_SIGNALS, &polled))
+	if (has_habit(offset, habits.polled))
 		return -ENXIO;
 	return lines[offset].irq;
 }
@@ -160,11 +291,12 @@ static struct gpio_chip chip = {
 
 static void stop_deliveries(void *unused)
 {
+	hrtimer_cancel(&next_event);
 	for (int i = 0; i < WIRE_LINES; i++)
 		hrtimer_cancel(&lines[i].delivery);
 }
 
-int wire_add_chip(struct device *parent, bool can_sleep, unsigned long polled_taps)
+int wire_add_chip(struct device *parent, const struct wire_habits *wanted)
 {
 	int first_irq = devm_irq_alloc_descs(parent, -1, 1, WIRE_LINES, NUMA_NO_NODE);
 
@@ -178,10 +310,11 @@ int wire_add_chip(struct device *parent, bool can_sleep, unsigned long polled_ta
 		irq_set_chip_and_handler(lines[i].irq, &irq_chip, handle_edge_irq);
 		irq_modify_status(lines[i].irq, IRQ_NOREQUEST, IRQ_NOPROBE);
 	}
-	polled = polled_taps;
+	hrtimer_setup(&next_event, event_due, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	habits = *wanted;
 	chip.parent = parent;
 	chip.base = -1;
-	chip.can_sleep = can_sleep;
+	chip.can_sleep = habits.can_sleep;
 	return devm_add_action_or_reset(parent, stop_deliveries, NULL) ?:
 	       devm_gpiochip_add_data(parent, &chip, NULL);
 }

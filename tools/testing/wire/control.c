@@ -58,6 +58,13 @@ static int record_set(void *unused, u64 any)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(record_fops, NULL, record_set, "%llu\n");
 
+static int busy_set(void *unused, u64 most_us)
+{
+	wire_set_busy(min_t(u64, most_us, U32_MAX));
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(busy_fops, NULL, busy_set, "%llu\n");
+
 DEFINE_SHOW_ATTRIBUTE(wire_recording);
 
 static void remove_controls(void *dir)
@@ -82,12 +89,18 @@ int wire_add_controls(struct device *dev)
 	debugfs_create_file_unsafe("play", 0200, dir, NULL, &play_fops);
 	debugfs_create_file_unsafe("record", 0200, dir, NULL, &record_fops);
 	debugfs_create_file("vcd", 0400, dir, NULL, &wire_recording_fops);
+	debugfs_create_u32("rise_us", 0600, dir, &wire_rise_us);
+	debugfs_create_file_unsafe("busy_us", 0200, dir, NULL, &busy_fops);
+	debugfs_create_u32("stall_us", 0600, dir, &wire_stalls.once_us);
+	debugfs_create_u32("stall_within_us", 0600, dir, &wire_stalls.within_us);
+	debugfs_create_u64("stalls", 0400, dir, &wire_stalls.count);
 	for (int i = 0; i < WIRE_TAPS; i++) {
 		snprintf(name, sizeof(name), "tap%d", i);
 		tap = debugfs_create_dir(name, dir);
 		debugfs_create_u32("delay_us", 0600, tap, &wire_taps[i].delay_us);
 		debugfs_create_u64("edge_interrupts", 0400, tap, &wire_taps[i].edge_interrupts);
 		debugfs_create_u64("timer_interrupts", 0400, tap, &wire_taps[i].timer_interrupts);
+		debugfs_create_u64("pulls", 0400, tap, &wire_taps[i].pulls);
 	}
 	return devm_add_action_or_reset(dev, remove_controls, dir);
 }

@@ -17,16 +17,23 @@ static char *drivers[WIRE_TAPS];
 module_param_array(drivers, charp, NULL, 0444);
 MODULE_PARM_DESC(drivers, "The driver to attach to each tap");
 
-static unsigned long polled;
-module_param(polled, ulong, 0444);
+static struct wire_habits habits;
+module_param_named(polled, habits.polled, ulong, 0444);
 MODULE_PARM_DESC(polled, "Bit n takes the interrupt from the CEC line of tap n");
+
+/* As sunxi_pinctrl_gpio_get() does with irq_read_needs_mux. Such a chip has the next habit too. */
+module_param_named(reading_lets_go, habits.reading_lets_go, ulong, 0444);
+MODULE_PARM_DESC(reading_lets_go, "Bit n makes a read of tap n switch its pin to the interrupt");
+
+/* As in pinctrl-sunxi and pinctrl-samsung, where only irq_request_resources() switches back. */
+module_param_named(direction_ends_irq, habits.direction_ends_irq, ulong, 0444);
+MODULE_PARM_DESC(direction_ends_irq, "Bit n makes a change of direction end tap n's interrupts");
 
 static unsigned long hpd_and_v5;
 module_param(hpd_and_v5, ulong, 0444);
 MODULE_PARM_DESC(hpd_and_v5, "Bit n gives the driver of tap n those two lines as well");
 
-static bool can_sleep;
-module_param(can_sleep, bool, 0444);
+module_param_named(can_sleep, habits.can_sleep, bool, 0444);
 MODULE_PARM_DESC(can_sleep, "Claim to be a controller that sleeps");
 
 static bool device_tree;
@@ -77,7 +84,7 @@ static int wire_probe(struct platform_device *pdev)
 
 	if (!!dev_of_node(dev) != device_tree)
 		return -ENODEV;
-	error = wire_add_chip(dev, can_sleep, polled) ?: wire_add_controls(dev);
+	error = wire_add_stalls(dev) ?: wire_add_chip(dev, &habits) ?: wire_add_controls(dev);
 	for (int tap = 0; !error && tap < WIRE_TAPS && drivers[tap]; tap++)
 		error = attach(dev, tap);
 	return error;

@@ -8,6 +8,8 @@
 #include "wire.h"
 
 #define MAX_RECORDED 32768
+/* Time enough to load a tape before its first row is due. */
+#define LEAD_IN_US 100
 
 /* By the raw clock, as a logic analyser would see them. Levels alternate. */
 static u64 recorded_ns[MAX_RECORDED];
@@ -15,20 +17,20 @@ static u32 recorded;
 static u64 began_ns;
 static bool began_high;
 
-/* Called under the wire's lock. */
-void wire_record(void)
+/* The level changed at the monotonic time @at. Called under the wire's lock. */
+void wire_record(ktime_t at)
 {
 	if (!began_ns || recorded > MAX_RECORDED)
 		return;
 	if (recorded < MAX_RECORDED)
-		recorded_ns[recorded] = ktime_get_raw_ns() - began_ns;
+		recorded_ns[recorded] = ktime_get_raw_ns() - (ktime_get() - at) - began_ns;
 	recorded++;
 }
 
 void wire_start_recording(void)
 {
-	began_ns = ktime_get_raw_ns();
 	began_high = wire_is_high(WIRE_CEC);
+	began_ns = ktime_get_raw_ns();
 	recorded = 0;
 }
 
@@ -52,52 +54,55 @@ int wire_recording_show(struct seq_file *out, void *unused)
 }
 
 struct player {
-	struct hrtimer timer;
+	struct wire_tape tape;
 	struct completion done;
 	const char *rest;
 	ktime_t began;
 	u32 permille;
-	int high;
+	bool gave_up;
 };
 
-/* Reads the next `MICROSECONDS LEVEL` row, and sets the timer for it. */
-static bool next_row(struct player *player)
+/* Reads the next `MICROSECONDS STEP` row. */
+static void next_row(struct wire_tape *tape, bool as_expected)
 {
+	struct player *player = container_of(tape, struct player, tape);
 	u64 micros;
 	int length;
 
-	if (sscanf(player->rest, "%llu %d%n", &micros, &player->high, &length) != 2)
-		return false;
-	player->rest += length;
-	hrtimer_set_expires(&player->timer, player->began + micros * player->permille);
-	return true;
+	player->gave_up = !as_expected;
+	if (as_expected && sscanf(player->rest, "%llu %d%n", &micros, &tape->step, &length) == 2 &&
+	    tape->step >= WIRE_PULL && tape->step <= WIRE_EXPECT_HIGH) {
+		player->rest += length;
+		tape->due = player->began + micros * player->permille;
+	} else {
+		tape->due = KTIME_MAX;
+		complete(&player->done);
+	}
 }
 
-static enum hrtimer_restart play_row(struct hrtimer *timer)
-{
-	struct player *player = container_of(timer, struct player, timer);
-
-	wire_pull(WIRE_CEC, WIRE_BY_TAPE, !player->high);
-	if (next_row(player))
-		return HRTIMER_RESTART;
-	complete(&player->done);
-	return HRTIMER_NORESTART;
-}
-
-/* Each microsecond of @edges lasts @permille nanoseconds. Returns at the end. */
+/*
+ * Each microsecond of @edges lasts @permille nanoseconds. Returns at the end, or with -ECOMM at the
+ * first row that finds the wire not as it expects.
+ */
 int wire_play(const char *edges, u32 permille)
 {
-	struct player player = { .rest = edges, .began = ktime_get(), .permille = permille };
-	int result = 0;
+	struct player player = {
+		.tape.advance = next_row,
+		.rest = edges,
+		.began = ktime_add_us(ktime_get(), LEAD_IN_US),
+		.permille = permille,
+	};
+	int interrupted;
 
 	init_completion(&player.done);
-	hrtimer_setup_on_stack(&player.timer, play_row, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
-	if (next_row(&player)) {
-		hrtimer_start_expires(&player.timer, HRTIMER_MODE_ABS_HARD);
-		result = wait_for_completion_interruptible(&player.done) ? -EINTR : 0;
-		hrtimer_cancel(&player.timer);
-	}
-	destroy_hrtimer_on_stack(&player.timer);
+	next_row(&player.tape, true);
+	wire_load_tape(&player.tape);
+	interrupted = wait_for_completion_interruptible(&player.done);
+	wire_load_tape(NULL);
 	wire_pull(WIRE_CEC, WIRE_BY_TAPE, false);
-	return result ?: *skip_spaces(player.rest) ? -EINVAL : 0;
+	if (interrupted)
+		return -EINTR;
+	if (player.gave_up)
+		return -ECOMM;
+	return *skip_spaces(player.rest) ? -EINVAL : 0;
 }

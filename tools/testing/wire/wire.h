@@ -24,6 +24,7 @@ struct wire_tap {
 	u32 delay_us;
 	u64 edge_interrupts;
 	u64 timer_interrupts;
+	u64 pulls;
 	struct rnd_state random;
 	/* The driver's timer, its callback, and its deadline before and after the delay. */
 	struct hrtimer *timer;
@@ -33,8 +34,36 @@ struct wire_tap {
 
 extern struct wire_tap wire_taps[WIRE_TAPS];
 
+/* What the pin controller is like. Bit n of each mask is for the CEC line of tap n. */
+struct wire_habits {
+	bool can_sleep;
+	unsigned long polled;
+	unsigned long reading_lets_go;
+	unsigned long direction_ends_irq;
+};
+
+/* What the device on the tape does, by the number in its rows. */
+enum wire_step { WIRE_PULL, WIRE_RELEASE, WIRE_EXPECT_LOW, WIRE_EXPECT_HIGH };
+
+struct wire_tape {
+	/* The next step, or KTIME_MAX. */
+	ktime_t due;
+	int step;
+	/* Moves on to the next step, or to the end if the wire was not as expected. */
+	void (*advance)(struct wire_tape *tape, bool as_expected);
+};
+
+struct wire_stalls {
+	u32 busy_us;
+	u32 once_us;
+	u32 within_us;
+	u64 count;
+};
+
 /* chip.c */
-int wire_add_chip(struct device *parent, bool can_sleep, unsigned long polled_taps);
+extern u32 wire_rise_us;
+int wire_add_chip(struct device *parent, const struct wire_habits *habits);
+void wire_load_tape(struct wire_tape *tape);
 void wire_pull(enum wire_signal signal, int who, bool low);
 bool wire_is_high(enum wire_signal signal);
 enum hrtimer_restart wire_deliver(struct hrtimer *timer);
@@ -44,8 +73,14 @@ void wire_latency_init(void);
 u64 wire_delay_ns(struct wire_tap *tap);
 void wire_adopt_timer(struct wire_tap *tap);
 
+/* stall.c */
+extern struct wire_stalls wire_stalls;
+int wire_add_stalls(struct device *dev);
+void wire_set_busy(u32 most_us);
+void wire_frame_begins(ktime_t at);
+
 /* tape.c */
-void wire_record(void);
+void wire_record(ktime_t at);
 void wire_start_recording(void);
 int wire_recording_show(struct seq_file *out, void *unused);
 int wire_play(const char *edges, u32 permille);
