@@ -63,6 +63,7 @@ impl Mask {
 /// `number` has been requested with the address of `handler` as its cookie.
 pub struct EdgeIrq<T> {
     number: u32,
+    name: &'static CStr,
     handler: Arc<T>,
     mask: Option<Arc<Mask>>,
 }
@@ -81,10 +82,10 @@ impl<T: EdgeHandler> EdgeIrq<T> {
             true => (None, run, edges | bindings::IRQF_ONESHOT),
             false => (run, None, edges),
         };
-        let (name, cookie) = (name.as_char_ptr(), Arc::as_ptr(&handler).cast_mut().cast());
+        let (label, cookie) = (name.as_char_ptr(), Arc::as_ptr(&handler).cast_mut().cast());
         // SAFETY: The name is static, and `Self` keeps `handler` until the interrupt is freed.
         to_result(unsafe {
-            bindings::request_threaded_irq(number, hard, thread, flags as c_ulong, name, cookie)
+            bindings::request_threaded_irq(number, hard, thread, flags as c_ulong, label, cookie)
         })?;
         // SAFETY: A requested interrupt has its data and its chip.
         let sleeps = unsafe { (*(*bindings::irq_get_irq_data(number)).chip).irq_bus_lock };
@@ -95,9 +96,19 @@ impl<T: EdgeHandler> EdgeIrq<T> {
         }
         Ok(Self {
             number,
+            name,
             handler,
             mask,
         })
+    }
+
+    /// Frees the interrupt and requests it again, which has its chip set the pin up anew. It is
+    /// unmasked afterwards.
+    pub fn renew(self) -> Result<Self> {
+        let (number, name) = (self.number, self.name);
+        let (handler, mask) = (self.handler.clone(), self.mask.clone());
+        drop(self);
+        Self::request(number, name, handler, mask)
     }
 
     /// # Safety

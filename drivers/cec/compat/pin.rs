@@ -20,10 +20,14 @@ use kernel::{
     prelude::*,
     seq_file::SeqFile,
     sync::{
-        atomic::{AtomicFlag, Relaxed},
-        new_spinlock_irq, Arc, SpinLockIrq,
+        atomic::{Atomic, AtomicFlag, Relaxed},
+        new_mutex, new_spinlock_irq, Arc, Mutex, SpinLockIrq,
     },
 };
+
+/// A C driver's interrupt handler reads the pin, which on some pin controllers lets go of the
+/// wire. After so many signs of that, the pin is polled instead. One could be a late handler.
+const MOST_CUT_PULLS: u32 = 2;
 
 /// Calls one of a pin's operations, if it has it.
 macro_rules! call {
@@ -41,12 +45,16 @@ macro_rules! call {
 struct CPin {
     raw: *mut cec_adapter,
     ops: cec_pin_ops,
-    has_interrupt: AtomicFlag,
+    #[pin]
+    has_interrupt: Mutex<bool>,
+    pulling: AtomicFlag,
+    /// How often the driver's interrupt handler has found the wire high while it was being pulled.
+    cut_pulls: Atomic<u32>,
     /// A frame for the driver's `received`, which may sleep. The next is a whole frame away.
     #[pin]
     unoffered: SpinLockIrq<Option<(Frame, Nanos)>>,
     #[pin]
-    offer: Work<Self>,
+    work: Work<Self>,
 }
 
 // SAFETY: The C API allows an adapter to be used from any thread.
@@ -54,27 +62,36 @@ unsafe impl Send for CPin {}
 // SAFETY: As above.
 unsafe impl Sync for CPin {}
 
+impl CPin {
+    fn interrupt_cuts_pulls(&self) -> bool {
+        self.cut_pulls.load(Relaxed) >= MOST_CUT_PULLS
+    }
+}
+
 impl PinOps for CPin {
     fn is_high(&self) -> bool {
         call!(self, read).is_some_and(|level| level > 0)
     }
 
     fn pull(&self, low: bool) {
+        self.pulling.store(false, Relaxed);
         match low {
             true => call!(self, low),
             false => call!(self, high),
         };
+        self.pulling.store(low, Relaxed);
     }
 
     /// The C operations may sleep, so the interrupt stays on for as long as the adapter does.
     fn start(&self) -> bool {
-        let enabled = call!(self, enable_irq) == Some(true);
-        self.has_interrupt.store(enabled, Relaxed);
-        enabled
+        let mut enabled = self.has_interrupt.lock();
+        *enabled = !self.interrupt_cuts_pulls() && call!(self, enable_irq) == Some(true);
+        *enabled
     }
 
     fn stop(&self) {
-        if self.has_interrupt.load(Relaxed) {
+        let mut enabled = self.has_interrupt.lock();
+        if core::mem::take(&mut *enabled) {
             call!(self, disable_irq);
         }
     }
@@ -87,7 +104,7 @@ impl PinOps for CPin {
         if overtaken.is_some() {
             adapter.receive_failed("the driver is still busy with the one before");
         }
-        self.offer.queue();
+        self.work.queue();
     }
 
     fn status(&self, out: &SeqFile) {
@@ -97,13 +114,20 @@ impl PinOps for CPin {
 
 impl HasWork for CPin {
     fn work(&self) -> &Work<Self> {
-        &self.offer
+        &self.work
     }
 
     fn run(&self) {
-        let unoffered = self.unoffered.lock().take();
         // SAFETY: By the type invariant.
-        if let (Some((frame, at)), Some(shim)) = (unoffered, unsafe { Shim::from_raw(self.raw) }) {
+        let Some(shim) = (unsafe { Shim::from_raw(self.raw) }) else {
+            return;
+        };
+        if let Some(parts) = shim.pin.as_ref().filter(|_| self.interrupt_cuts_pulls()) {
+            self.stop();
+            parts.engine.lose_interrupt();
+        }
+        let unoffered = self.unoffered.lock().take();
+        if let Some((frame, at)) = unoffered {
             (shim.adapter).received_and_offered(&frame, at, &mut |message| shim.offer(message));
         }
     }
@@ -131,7 +155,7 @@ impl PinParts {
         }
         let hardware = Hardware {
             engine: self.engine.ops()?,
-            _offer: Work::attach(self.pin.clone())?,
+            _work: Work::attach(self.pin.clone())?,
             shim,
         };
         Ok(Arc::new(hardware, GFP_KERNEL)?)
@@ -141,7 +165,7 @@ impl PinParts {
 /// The engine, with the state mirrored for the driver.
 struct Hardware {
     engine: Arc<dyn AdapterOps>,
-    _offer: work::Attached<CPin>,
+    _work: work::Attached<CPin>,
     shim: Arc<Shim>,
 }
 
@@ -214,9 +238,11 @@ unsafe fn allocate_for_pin(
     let pin = pin_init!(CPin {
         raw,
         ops: pin_ops,
-        has_interrupt: AtomicFlag::new(false),
+        has_interrupt <- new_mutex!(false, "cec_pin_interrupt"),
+        pulling: AtomicFlag::new(false),
+        cut_pulls: Atomic::new(0),
         unoffered <- new_spinlock_irq!(None),
-        offer <- new_work!("cec_pin_received"),
+        work <- new_work!("cec_pin_received"),
     });
     let pin = Arc::pin_init(pin, GFP_KERNEL)?;
     let engine = PinEngine::new(&shim.adapter, pin.clone())?;
@@ -241,10 +267,14 @@ c_api! {
     }
 
     /// Reports an edge. The engine samples the level itself, together with the time.
-    fn cec_pin_changed(raw: *mut cec_adapter, _high: bool) {
+    fn cec_pin_changed(raw: *mut cec_adapter, high: bool) {
         // SAFETY: By this function's requirement.
         let Some(shim) = (unsafe { Shim::from_raw(raw) }) else { return };
         if let Some(parts) = shim.pin.as_ref() {
+            if high && parts.pin.pulling.load(Relaxed) && !parts.pin.interrupt_cuts_pulls() {
+                parts.pin.cut_pulls.add(1, Relaxed);
+                parts.pin.work.queue();
+            }
             parts.engine.edge();
         }
     }

@@ -20,7 +20,7 @@ use kernel::{
     seq_print,
     sync::{
         atomic::{AtomicFlag, Relaxed},
-        Arc,
+        new_mutex, Arc, Mutex,
     },
 };
 use watch::Watch;
@@ -35,10 +35,13 @@ kernel::module_platform_driver! {
 
 kernel::of_device_table!(OF_TABLE, (), [(of::DeviceId::new(c"cec-gpio"), ())]);
 
+#[pin_data]
 struct Wire {
     gpio: AtomicGpio,
+    pulling: AtomicFlag,
     mask: Arc<Mask>,
-    has_interrupt: AtomicFlag,
+    #[pin]
+    edges: Mutex<Option<EdgeIrq<PinEngine>>>,
     watches: [Option<Watch>; 2],
 }
 
@@ -48,11 +51,21 @@ impl PinOps for Wire {
     }
 
     fn pull(&self, low: bool) {
-        self.gpio.set(!low);
+        // Even setting the direction that a pin already has can end its interrupts.
+        if self.pulling.load(Relaxed) != low {
+            self.pulling.store(low, Relaxed);
+            self.gpio.set(!low);
+        }
     }
 
     fn start(&self) -> bool {
-        self.has_interrupt.load(Relaxed)
+        self.edges.lock().is_some()
+    }
+
+    fn renew_interrupt(&self) -> bool {
+        let mut edges = self.edges.lock();
+        *edges = edges.take().and_then(|edges| edges.renew().ok());
+        edges.is_some()
     }
 
     fn listen(&self, on: bool) {
@@ -67,11 +80,20 @@ impl PinOps for Wire {
     }
 }
 
+/// Frees the wire's interrupt when it is dropped. That holds the engine, which holds the wire.
+struct Edges(Arc<Wire>);
+
+impl Drop for Edges {
+    fn drop(&mut self) {
+        *self.0.edges.lock() = None;
+    }
+}
+
 /// In the order of teardown.
 struct CecGpio {
     _display: Option<Following>,
     _registration: Registration,
-    _edges: Option<EdgeIrq<PinEngine>>,
+    _edges: Edges,
 }
 
 impl platform::Driver for CecGpio {
@@ -94,17 +116,19 @@ impl platform::Driver for CecGpio {
             (Capabilities::DEFAULTS.with(PinEngine::CAPABILITIES)).with(address_source);
         let adapter = Adapter::new(device.name(), capabilities, PinEngine::MAX_ADDRESSES)?;
 
-        let wire = Wire {
+        let adapter = &adapter;
+        let wire = try_pin_init!(Wire {
             gpio,
+            pulling: AtomicFlag::new(false),
             mask: Mask::new()?,
-            has_interrupt: AtomicFlag::new(false),
+            edges <- new_mutex!(None, "cec_gpio_edges"),
             watches: [
-                Watch::start(device, &adapter, Line::Hotplug)?,
-                Watch::start(device, &adapter, Line::Power)?,
+                Watch::start(device, adapter, Line::Hotplug)?,
+                Watch::start(device, adapter, Line::Power)?,
             ],
-        };
-        let wire = Arc::new(wire, GFP_KERNEL)?;
-        let engine = PinEngine::new(&adapter, wire.clone())?;
+        });
+        let wire = Arc::pin_init(wire, GFP_KERNEL)?;
+        let engine = PinEngine::new(adapter, wire.clone())?;
         let mask = Some(wire.mask.clone());
         let edges = match irq.and_then(|irq| EdgeIrq::request(irq, c"cec", engine.clone(), mask)) {
             Ok(edges) => Some(edges),
@@ -118,14 +142,14 @@ impl platform::Driver for CecGpio {
             }
         };
         wire.mask.set(true);
-        wire.has_interrupt.store(edges.is_some(), Relaxed);
+        *wire.edges.lock() = edges;
+        let edges = Edges(wire);
 
-        let follow =
-            |display: &Device| notifier::follow(&adapter, display, None, Takes::Everything);
+        let follow = |display: &Device| notifier::follow(adapter, display, None, Takes::Everything);
         Ok(Self {
             _display: display.as_deref().map(follow).transpose()?,
             _registration: (Options::default().quick_transmit()).register(
-                &adapter,
+                adapter,
                 device,
                 engine.ops()?,
             )?,

@@ -3,12 +3,17 @@
 //! The engine's state, its inputs, and its one deadline.
 
 use super::{
+    board::{Board, STALL},
     filter::Filter,
+    follower::Answer,
+    hearing::Hearing,
     inject::{Command, Injections, Rows},
-    limits::{BUSY_POLL, EARLY, IDLE_POLL, SILENCE},
+    limits::{EARLY, MIN_HEARD_START_LOW},
+    pad::Pad,
     receiver::Receiver,
+    status::Status,
     transmitter::Transmitter,
-    Counters, Port, Report,
+    Counters, Losses, Port,
 };
 use crate::{Frame, LogAddrSet, Nanos, SignalFree};
 use core::fmt;
@@ -40,12 +45,19 @@ pub(super) enum Activity {
 ///
 /// After every call that takes a [`Port`], set the timer to [`Self::deadline`].
 pub struct Engine<R> {
-    /// `None` while switched off.
-    sensing: Option<Sensing>,
+    pub(super) enabled: bool,
+    pub(super) hearing: Hearing,
+    renewals: u64,
+    pub(super) board: Board,
+    pub(super) pulling: bool,
     /// The wire is being followed. It is not in the uncontested part of the engine's own frames.
-    listening: bool,
-    looked_at: Nanos,
-    monitor_pin: bool,
+    pub(super) listening: bool,
+    pub(super) looked_at: Nanos,
+    /// When edges last went by unseen that may have been a start bit's.
+    pub(super) missed_at: Nanos,
+    /// The wire is not free before this, so that an interrupt that a stall has held up comes first.
+    pub(super) catching_up_until: Nanos,
+    pub(super) monitor_pin: bool,
     pub(super) monitor_all: bool,
     pub(super) addresses: LogAddrSet,
     pub(super) filter: Filter,
@@ -54,19 +66,27 @@ pub struct Engine<R> {
     pub(super) waiting: Option<(Frame, SignalFree)>,
     /// No other device has started a frame since the engine's last.
     pub(super) spoke_last: bool,
-    /// The frame being received is to be refused.
-    pub(super) refusing: bool,
+    pub(super) answer: Answer,
+    /// A frame that has been delivered, and that its sender may be about to repeat.
+    pub(super) in_doubt: Option<Frame>,
     pub(super) faults: Injections<R>,
     pub(super) counters: Counters,
+    pub(super) losses: Losses,
 }
 
 impl<R: Rows> Engine<R> {
     /// An engine that is switched off.
     pub fn new(faults: Injections<R>) -> Self {
         Self {
-            sensing: None,
+            enabled: false,
+            hearing: Hearing::Never,
+            renewals: 0,
+            board: Board::default(),
+            pulling: false,
             listening: false,
             looked_at: 0,
+            missed_at: 0,
+            catching_up_until: 0,
             monitor_pin: false,
             monitor_all: false,
             addresses: LogAddrSet::EMPTY,
@@ -75,27 +95,35 @@ impl<R: Rows> Engine<R> {
             activity: Activity::Nothing,
             waiting: None,
             spoke_last: false,
-            refusing: false,
+            answer: Answer::default(),
+            in_doubt: None,
             faults,
             counters: Counters::default(),
+            losses: Losses::default(),
         }
     }
 
     /// Starts following the wire, with no address and no frame.
     pub fn enable(&mut self, sensing: Sensing, port: &mut impl Port) {
         self.disable(port);
-        self.sensing = Some(sensing);
-        self.receiver = Receiver::new(match sensing {
-            Sensing::Interrupt => 0,
-            Sensing::Polling => IDLE_POLL,
-        });
+        self.enabled = true;
+        // What pulling has done to the interrupt outlasts being switched off.
+        if sensing == Sensing::Polling || self.hearing == Hearing::Never {
+            self.hearing = Hearing::new(sensing);
+        }
         self.run(port);
     }
 
     /// Lets go of the wire, and forgets the addresses and the frame.
     pub fn disable(&mut self, port: &mut impl Port) {
         port.pull(false);
-        self.sensing = None;
+        self.enabled = false;
+        if core::mem::take(&mut self.pulling) || self.hearing.is_doubtful() {
+            // A renewal that has been asked for is not carried out now.
+            self.hearing.direction_changed();
+        }
+        self.board.time_rise_from(None);
+        self.in_doubt = None;
         self.activity = Activity::Nothing;
         self.waiting = None;
         self.addresses = LogAddrSet::EMPTY;
@@ -123,7 +151,7 @@ impl<R: Rows> Engine<R> {
     /// and does nothing, if the engine is off or still has a frame.
     #[must_use]
     pub fn transmit(&mut self, frame: Frame, free: SignalFree, port: &mut impl Port) -> bool {
-        let accepted = self.sensing.is_some() && self.waiting.is_none() && !self.owes_outcome();
+        let accepted = self.enabled && self.waiting.is_none() && !self.owes_outcome();
         if accepted {
             self.waiting = Some((frame, free));
             self.run(port);
@@ -140,7 +168,8 @@ impl<R: Rows> Engine<R> {
     pub fn give_up(&mut self, port: &mut impl Port) {
         self.waiting = None;
         if self.owes_outcome() {
-            port.pull(false);
+            Pad::new(port, core::mem::take(&mut self.pulling)).pull(false);
+            self.hearing.direction_changed();
             self.activity = Activity::Nothing;
             self.receiver.skip(port.now());
             self.run(port);
@@ -161,22 +190,44 @@ impl<R: Rows> Engine<R> {
     /// The pin's interrupt has fired. Edges may have been merged, or may be stale.
     pub fn edge(&mut self, port: &mut impl Port) {
         self.counters.edge_interrupts += 1;
-        self.run(port);
+        self.hearing.interrupted();
+        self.check_lateness(port.now());
+        self.step(true, port);
     }
 
     /// The timer has fired, be it early or late.
     pub fn timer(&mut self, port: &mut impl Port) {
-        let now = port.now();
-        let lateness = self.deadline().map_or(0, |due| now.saturating_sub(due));
-        self.counters.timer_fired(lateness);
+        self.counters.timer_interrupts += 1;
+        self.check_lateness(port.now());
+        self.run(port);
+    }
+
+    /// Returns whether the pin's interrupt is to be requested anew. If so, the wire is not pulled
+    /// until [`Self::end_renewal`].
+    pub fn begin_renewal(&mut self) -> bool {
+        self.hearing.begin_renewal(self.is_quiet())
+    }
+
+    /// The interrupt has been requested anew, or could not be.
+    pub fn end_renewal(&mut self, renewed: bool, port: &mut impl Port) {
+        self.renewals += u64::from(renewed);
+        self.hearing.end_renewal(renewed);
+        self.run(port);
+    }
+
+    /// No more interrupts will come, so the wire is polled from now on.
+    pub fn lose_interrupt(&mut self, port: &mut impl Port) {
+        self.hearing = Hearing::Never;
         self.run(port);
     }
 
     /// When to call [`Self::timer`]. A quiet wire, high or low, needs no timer unless it is polled.
     pub fn deadline(&self) -> Option<Nanos> {
-        self.sensing?;
+        if !self.enabled {
+            return None;
+        }
         let own = match &self.activity {
-            Activity::Nothing => self.start_time(),
+            Activity::Nothing => self.start_time().into_iter().chain(self.doubt_ends()).min(),
             Activity::Holding { until } => Some(*until),
             Activity::Sending { transmitter, .. } => Some(transmitter.deadline()),
         };
@@ -191,42 +242,74 @@ impl<R: Rows> Engine<R> {
         &self.counters
     }
 
+    /// What lateness has cost so far.
+    pub fn losses(&self) -> &Losses {
+        &self.losses
+    }
+
     /// A copy of what is worth showing to a person.
     pub fn status(&self) -> impl fmt::Display + use<R> {
         let state = match self.activity {
-            _ if self.sensing.is_none() => "off",
+            _ if !self.enabled => "off",
             Activity::Sending { .. } => "sending",
             _ if self.receiver.is_busy() => "receiving",
             _ if !self.filter.is_high() => "wire is low",
             _ if self.waiting.is_some() => "waiting to send",
             _ => "idle",
         };
-        Status(state, self.sensing, self.counters)
+        Status {
+            state,
+            hearing: self.enabled.then_some(self.hearing),
+            renewals: self.renewals,
+            rise: self.board.rise(),
+            counters: self.counters,
+            losses: self.losses,
+        }
     }
 
     fn owes_outcome(&self) -> bool {
         matches!(self.activity, Activity::Sending { awaited: true, .. })
     }
 
-    fn next_poll(&self) -> Option<Nanos> {
-        let busy = self.monitor_pin || self.looked_at < self.filter.last_change() + SILENCE;
-        (self.listening && self.sensing == Some(Sensing::Polling))
-            .then_some(self.looked_at + if busy { BUSY_POLL } else { IDLE_POLL })
+    fn is_quiet(&self) -> bool {
+        self.enabled && matches!(self.activity, Activity::Nothing) && !self.receiver.is_busy()
+    }
+
+    /// After a stall either interrupt may come first, so both are held against the deadline.
+    fn check_lateness(&mut self, now: Nanos) {
+        let Some(due) = self.deadline() else { return };
+        let lateness = now.saturating_sub(due.max(self.looked_at));
+        self.counters.deadline_met(lateness);
+        if lateness > STALL {
+            self.board.stalled(now);
+        }
+        // A stall that ended just at the deadline does not show, and may have hidden a start bit.
+        let may_have_stalled = lateness > STALL || now > self.looked_at + MIN_HEARD_START_LOW;
+        // Only once, or a timer that is always late would never start a frame.
+        if may_have_stalled && due != self.catching_up_until {
+            self.catching_up_until = now + STALL;
+        }
     }
 
     /// Does whatever the wire and the time call for. Calling it more often does no harm.
     fn run(&mut self, port: &mut impl Port) {
-        if self.sensing.is_none() {
+        self.step(false, port);
+    }
+
+    fn step(&mut self, interrupted: bool, port: &mut impl Port) {
+        if !self.enabled {
             return;
         }
-        self.look(port);
+        let port = &mut Pad::new(port, self.pulling);
+        self.end_hold_if_due(port);
+        self.look(interrupted, port);
         let due = port.now() + EARLY;
-        self.conclude_reception(due, port);
         match &mut self.activity {
-            Activity::Nothing => self.start_if_due(due, port),
-            Activity::Holding { until } if *until <= due => {
-                port.pull(false);
-                self.activity = Activity::Nothing;
+            Activity::Nothing => {
+                if self.doubt_ends().is_some_and(|end| end <= due) {
+                    self.in_doubt = None;
+                }
+                self.start_if_due(due, port);
             }
             Activity::Sending { transmitter, .. } if transmitter.deadline() <= due => {
                 if let Some(outcome) = transmitter.expire(port, &mut self.faults) {
@@ -236,70 +319,15 @@ impl<R: Rows> Engine<R> {
             _ => {}
         }
         // The engine's own edges are timed better here than by their interrupts.
-        self.look(port);
+        if port.pulled || port.released.is_some() {
+            self.look(false, port);
+        }
         self.update_listening(port);
-    }
-
-    fn look(&mut self, port: &mut impl Port) {
-        if !self.listening {
-            return;
+        if core::mem::replace(&mut self.pulling, port.pulling) != port.pulling || port.pulled {
+            self.hearing.direction_changed();
         }
-        let high = port.is_high();
-        let now = port.now();
-        self.looked_at = now;
-        let changed = high != self.filter.is_high();
-        if changed && self.monitor_pin {
-            port.report(Report::Level(high));
+        if self.is_quiet() && self.hearing.wants_renewal() {
+            port.ask_for_renewal();
         }
-        if let Some(transition) = self.filter.settle(now) {
-            let heard = self.receiver.transition(transition);
-            self.react(heard, port);
-        }
-        if !changed {
-            return;
-        }
-        self.counters.spikes += u64::from(self.filter.flip(now));
-        match &mut self.activity {
-            Activity::Nothing if !high => self.bit_begins(now, port),
-            Activity::Sending { transmitter, .. } => {
-                if let Some(outcome) = transmitter.edge(high, now, port, &mut self.faults) {
-                    self.sending_ended(outcome, port);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn update_listening(&mut self, port: &mut impl Port) {
-        let wanted = match &self.activity {
-            Activity::Sending { transmitter, .. } => transmitter.needs_edges() || self.monitor_pin,
-            _ => self.sensing.is_some(),
-        };
-        if wanted == self.listening {
-            return;
-        }
-        self.listening = wanted;
-        port.listen(wanted);
-        if wanted {
-            // Sampled after the interrupt is back on, so that no edge falls in between.
-            let high = port.is_high();
-            self.looked_at = port.now();
-            self.filter = Filter::new(high, self.looked_at);
-        }
-    }
-}
-
-struct Status(&'static str, Option<Sensing>, Counters);
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self(state, sensing, counters) = self;
-        writeln!(f, "pin state: {state}")?;
-        match sensing {
-            Some(Sensing::Interrupt) => writeln!(f, "pin edges: by interrupt")?,
-            Some(Sensing::Polling) => writeln!(f, "pin edges: by polling")?,
-            None => {}
-        }
-        counters.fmt(f)
     }
 }

@@ -61,6 +61,14 @@ impl Filter {
         spike
     }
 
+    /// The change of level that has yet to last.
+    pub(super) fn pending(&self) -> Option<Transition> {
+        self.changed.map(match self.settled_high {
+            true => Transition::Fell,
+            false => Transition::Rose,
+        })
+    }
+
     /// When [`Self::settle`] can tell, if there is anything to tell.
     pub(super) fn settles_at(&self) -> Option<Nanos> {
         self.changed.map(|at| at + SPIKE)

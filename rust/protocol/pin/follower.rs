@@ -4,72 +4,84 @@
 
 use super::{
     engine::Activity,
+    heard::{Flaw, Heard},
     inject::{Fault, Rows, Switch},
-    limits::{ACK_BIT, ACK_LOW, EARLY, LAST_OBJECTION, LOW_DRIVE},
-    receiver::{Flaw, Heard},
+    limits::*,
+    receiver::Receiver,
     script::Script,
     Engine, Port, Report,
 };
-use crate::{timing::BITS_PER_BYTE, Frame, LogAddr, Nanos};
+use crate::{timing::micros, Frame, LogAddr, Nanos};
 
+/// An acknowledge ends this long after the earliest beginning of its bit, if that is long enough.
+const LONGEST_ACK_LOW: Nanos = micros(1_680);
 /// What `rx-add-byte` adds.
 const SPURIOUS_BYTE: u8 = 0x55;
 
+/// How the frame that is being received has been answered.
+#[derive(Default)]
+pub(super) struct Answer {
+    /// It is to be refused, because that was injected.
+    refusing: bool,
+    acknowledged_bytes: u32,
+}
+
 impl<R: Rows> Engine<R> {
-    /// When the frame being received is over if no edge comes first.
-    pub(super) fn reception_deadline(&self) -> Option<Nanos> {
-        if let Activity::Sending { .. } = self.activity {
-            return None;
-        }
-        let rising = self.filter.is_high() && self.filter.settles_at().is_some();
-        let deadline = self.receiver.deadline(rising)?;
-        // An edge that has yet to settle may be the next bit.
-        let settled = self.filter.settles_at().map_or(0, |at| at + EARLY);
-        Some(deadline.max(settled))
-    }
-
-    pub(super) fn conclude_reception(&mut self, due: Nanos, port: &mut impl Port) {
-        let is_due = self.reception_deadline().is_some_and(|at| at <= due);
-        if is_due && self.filter.settles_at().is_none() {
-            let heard = match self.receiver.conclude() {
-                Some(Heard::Broken(_)) if !self.filter.is_high() => {
-                    Some(Heard::Broken(Flaw::LowDrive))
-                }
-                heard => heard,
-            };
-            self.react(heard, port);
-        }
-    }
-
-    /// The wire has just fallen. An answer cannot wait until the edge has proved real.
-    pub(super) fn bit_begins(&mut self, now: Nanos, port: &mut impl Port) {
-        // A wire that was never seen to settle high is bouncing within the previous bit.
-        let Some(bit) = self
-            .receiver
-            .bit_at(now)
-            .filter(|_| self.filter.settles_at().is_some())
-        else {
+    /// The wire has just fallen. An answer cannot wait until the edge has proved real, so `ahead`
+    /// is the receiver as it will be if it does.
+    pub(super) fn bit_begins(&mut self, ahead: &Receiver, port: &mut impl Port) {
+        if !ahead.is_in_bit() || self.hearing.forbids_pulling() {
             return;
-        };
-        let opcode = self.receiver.opcode();
-        if self.faults.fires_at(Fault::RxLowDrive, opcode, bit) {
+        }
+        let bits = ahead.bits();
+        if (self.faults).fires_at(Fault::RxLowDrive, bits.opcode(), bits.bit()) {
             self.drive_low(port);
-        } else if bit % BITS_PER_BYTE == ACK_BIT {
-            self.acknowledge(now, port);
-        } else if bit == 0 {
+        } else if bits.at_acknowledge() {
+            self.acknowledge(ahead, port);
+        } else if bits.bit() == 0 {
             self.compete(port);
         }
     }
 
-    fn acknowledge(&mut self, now: Nanos, port: &mut impl Port) {
-        let Some(to) = self.receiver.destination().filter(|to| self.is_for_us(*to)) else {
+    /// Only ever prolongs a low wire, so an acknowledge that is driven is in time.
+    fn acknowledge(&mut self, ahead: &Receiver, port: &mut impl Port) {
+        let bits = ahead.bits();
+        let Some(to) = bits.destination().filter(|to| self.is_for_us(*to)) else {
             return;
         };
-        let opcode = self.receiver.opcode();
-        self.refusing = self.refusing || self.faults.fire(Fault::RxNack, opcode).is_some();
-        // For a broadcast the meaning is reversed: pulling refuses it.
-        if self.refusing == (to == LogAddr::BROADCAST) {
-            self.hold(now + ACK_LOW, port);
+        let answer = &mut self.answer;
+        answer.refusing =
+            answer.refusing || self.faults.fire(Fault::RxNack, bits.opcode()).is_some();
+        let pulls = match to {
+            // For a broadcast the meaning is reversed: pulling refuses it.
+            LogAddr::BROADCAST => answer.refusing,
+            _ => !answer.refusing && answer.acknowledged_bytes >= bits.whole_bytes(),
+        };
+        if pulls {
+            answer.acknowledged_bytes = bits.whole_bytes() + 1;
+            let fall = ahead.fall();
+            let shortest = fall.latest + SHORT_ACK_LOW;
+            let until = match self.board.conditions(fall.noticed).stalls_often {
+                true => shortest,
+                false => (fall.earliest + LONGEST_ACK_LOW).clamp(shortest, fall.latest + ACK_LOW),
+            };
+            self.hold(until, port);
+        }
+    }
+
+    /// Ends an acknowledge or a low drive, if it is time to.
+    pub(super) fn end_hold_if_due(&mut self, port: &mut impl Port) {
+        let now = port.now();
+        if !matches!(self.activity, Activity::Holding { until } if until <= now + EARLY) {
+            return;
+        }
+        port.pull(false);
+        self.activity = Activity::Nothing;
+        self.settle(now, port);
+        let risen = port.now() + self.board.rise().unwrap_or(MAX_RISE).min(MAX_RISE);
+        if risen >= self.receiver.fall().earliest + MIN_PERIOD {
+            let heard = self.receiver.acknowledge_overran(now);
+            self.react(heard, port);
         }
     }
 
@@ -90,27 +102,52 @@ impl<R: Rows> Engine<R> {
         match heard {
             None => {}
             Some(Heard::Start) => {
-                (self.spoke_last, self.refusing) = (false, false);
+                (self.spoke_last, self.answer) = (false, Answer::default());
                 self.faults.next_reception();
             }
             Some(Heard::Stray) => self.counters.stray_pulses += 1,
-            Some(Heard::Frame(frame)) => self.deliver(frame, port),
+            Some(Heard::SlowOne) => self.board.forget_rise(),
+            Some(Heard::Frame {
+                frame,
+                may_be_repeated,
+            }) => self.accept(frame, may_be_repeated, port),
+            Some(Heard::Unread) => {
+                self.losses.unread_frames += 1;
+                self.board.stalled(port.now());
+            }
+            // The sender has given up for want of an acknowledge.
+            Some(Heard::Broken(Flaw::Unfinished)) if self.has_missed_acknowledge() => {
+                self.losses.missed_acknowledges += 1;
+            }
             Some(Heard::Broken(flaw)) => {
                 self.counters.broken(flaw);
-                self.object(port);
+                if !matches!(flaw, Flaw::LowDrive | Flaw::Unfinished) {
+                    self.object(flaw, port);
+                }
             }
         }
     }
 
-    /// Has the initiator repeat a frame that could not be read. A mere observer keeps out of it.
-    fn object(&mut self, port: &mut impl Port) {
-        let is_follower = !self.addresses.is_empty()
-            && self
-                .receiver
-                .destination()
-                .is_none_or(|to| self.is_for_us(to));
-        let in_time = port.now() <= self.receiver.bit_began() + LAST_OBJECTION;
-        if is_follower && in_time && !self.faults.is_on(Switch::RxNoLowDrive) {
+    fn has_missed_acknowledge(&self) -> bool {
+        let bits = self.receiver.bits();
+        let is_ours = |to| to != LogAddr::BROADCAST && self.addresses.contains(to);
+        bits.destination().is_some_and(is_ours)
+            && !self.answer.refusing
+            && self.answer.acknowledged_bytes < bits.whole_bytes()
+    }
+
+    /// Has the initiator repeat a frame that it has malformed. A mere observer keeps out of it.
+    /// Until the frame is known to be ours, only a flaw that lateness cannot feign counts.
+    fn object(&mut self, flaw: Flaw, port: &mut impl Port) {
+        let now = port.now();
+        let is_follower = match self.receiver.bits().destination() {
+            _ if self.addresses.is_empty() => false,
+            Some(to) => self.is_for_us(to),
+            None => flaw == Flaw::ShortBit && !self.board.conditions(now).stalls,
+        };
+        let in_time = now <= self.receiver.fall().latest + LAST_OBJECTION;
+        let is_barred = self.faults.is_on(Switch::RxNoLowDrive) || self.hearing.forbids_pulling();
+        if is_follower && in_time && !is_barred {
             self.drive_low(port);
         }
     }
@@ -131,12 +168,35 @@ impl<R: Rows> Engine<R> {
         to == LogAddr::BROADCAST || self.addresses.contains(to)
     }
 
-    fn deliver(&mut self, mut frame: Frame, port: &mut impl Port) {
+    /// When it will be too late for a retry of the frame that is in doubt.
+    pub(super) fn doubt_ends(&self) -> Option<Nanos> {
+        self.in_doubt.and(self.free_for(RETRY_WITHIN))
+    }
+
+    /// Delivers a whole frame, unless its sender will bring it again or has brought it before.
+    fn accept(&mut self, frame: Frame, may_be_repeated: bool, port: &mut impl Port) {
         self.counters.frames_heard += 1;
-        self.counters.overlong_frames += u64::from(self.receiver.is_overlong());
-        if self.refusing || !(self.monitor_all || self.is_for_us(frame.destination())) {
+        self.counters.overlong_frames += u64::from(self.receiver.bits().is_overlong());
+        let is_for_us = self.is_for_us(frame.destination());
+        if self.has_missed_acknowledge() {
+            self.losses.missed_acknowledges += 1;
             return;
         }
+        if self.answer.refusing || !(self.monitor_all || is_for_us) {
+            return;
+        }
+        let before = (self.in_doubt).take_if(|before| before.initiator() == frame.initiator());
+        if may_be_repeated && is_for_us && !self.addresses.is_empty() {
+            self.in_doubt = Some(frame);
+        }
+        if before == Some(frame) {
+            self.losses.repeats += 1;
+        } else {
+            self.deliver(frame, port);
+        }
+    }
+
+    fn deliver(&mut self, mut frame: Frame, port: &mut impl Port) {
         let opcode = frame.opcode();
         if frame.len() < Frame::MAX_LEN && self.faults.fire(Fault::RxAddByte, opcode).is_some() {
             frame = frame.followed_by(&[SPURIOUS_BYTE]);

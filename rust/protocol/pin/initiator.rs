@@ -4,8 +4,8 @@
 
 use super::{
     engine::Activity,
+    follower::Answer,
     inject::{Rows, Switch},
-    limits::EARLY,
     script::{Pulse, Script},
     transmitter::Transmitter,
     Engine, Port, Report,
@@ -17,13 +17,13 @@ impl<R: Rows> Engine<R> {
     /// When what is waiting can start, if the wire stays as it is.
     pub(super) fn start_time(&self) -> Option<Nanos> {
         let free = match self.waiting {
+            _ if self.hearing.forbids_pulling() => return None,
             _ if self.faults.is_on(Switch::TxCustomPulse) => SignalFree::Retry,
             Some((_, free)) if self.spoke_last => free,
             Some((_, free)) => free.after_foreign_frame(),
             None => return None,
         };
-        // The signal-free time is a minimum, which an early timer must not cut.
-        Some(self.filter.free_since()? + free.duration() + EARLY)
+        self.free_for(free.duration())
     }
 
     pub(super) fn start_if_due(&mut self, due: Nanos, port: &mut impl Port) {
@@ -40,11 +40,12 @@ impl<R: Rows> Engine<R> {
 
     pub(super) fn send(&mut self, opening: (Script, Pulse), awaited: bool, port: &mut impl Port) {
         let (script, pulse) = opening;
+        let conditions = self.board.conditions(port.now());
         self.activity = Activity::Sending {
-            transmitter: Transmitter::start(script, pulse, port, &self.faults),
+            transmitter: Transmitter::start(script, pulse, conditions, port, &self.faults),
             awaited,
         };
-        self.refusing = false;
+        self.answer = Answer::default();
     }
 
     pub(super) fn sending_ended(&mut self, outcome: Outcome, port: &mut impl Port) {
@@ -58,6 +59,7 @@ impl<R: Rows> Engine<R> {
             }
             Outcome::Error => {
                 self.counters.spoiled_frames += 1;
+                self.board.spoiled_frame(port.now());
                 self.receiver.skip(port.now());
             }
         }

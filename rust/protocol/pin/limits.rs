@@ -15,8 +15,10 @@ pub(super) const ACK_BIT: u32 = 9;
 pub(super) const START_LOW: Nanos = micros(3_700);
 pub(super) const ZERO_LOW: Nanos = micros(1_500);
 pub(super) const ONE_LOW: Nanos = micros(600);
-/// Counted from when the edge was noticed, so latency only ever adds to it.
+/// Counted from the latest moment at which the bit can have begun.
 pub(super) const ACK_LOW: Nanos = micros(1_450);
+/// The same, if the bit may have begun well before that or the release may be late.
+pub(super) const SHORT_ACK_LOW: Nanos = micros(1_320);
 /// The signal that voids a frame: one and a half bit periods.
 pub(super) const LOW_DRIVE: Nanos = micros(3_600);
 /// How far CEC lets a low time, or the period of a start bit, stray.
@@ -25,29 +27,48 @@ pub(super) const TOLERANCE: Nanos = micros(200);
 pub(super) const PERIOD_TOLERANCE: Nanos = micros(350);
 /// How much a bit is shortened to make up for having begun late.
 pub(super) const CATCH_UP: Nanos = micros(100);
-/// When an initiator looks whether another device has made its 1 a 0.
-pub(super) const SAMPLE: Nanos = micros(1_000);
-/// The shortest 0 ends here, so a high wire after it proves nothing.
-pub(super) const LAST_SAMPLE: Nanos = micros(1_300);
 /// A timer that is early by no more than this is not worth another interrupt.
 pub(super) const EARLY: Nanos = micros(15);
 
-// What is accepted.
+// What CEC promises of every sender and wire. The receiver reasons from these. Lower bounds are
+// 10 µs short, for the difference between two clocks.
 
-/// A level that lasts less than this is noise. The shortest real one lasts 350 µs.
+pub(super) const MIN_ONE_LOW: Nanos = micros(390);
+pub(super) const MAX_ONE_LOW: Nanos = ONE_LOW + TOLERANCE;
+/// A receiver may sample a bit from here on, so a 1 must be over.
+pub(super) const FIRST_SAMPLE: Nanos = micros(850);
+pub(super) const MIN_ZERO_LOW: Nanos = micros(1_290);
+pub(super) const MIN_PERIOD: Nanos = micros(2_040);
+/// The longest that the wire takes to rise. That adds to every low time.
+pub(super) const MAX_RISE: Nanos = micros(250);
+/// What a measurement of the wire may be off by.
+pub(super) const ERROR: Nanos = micros(10);
+/// A wire that is low for longer is not in a 1.
+pub(super) const SLOWEST_ONE: Nanos = MAX_ONE_LOW + MAX_RISE + ERROR;
+/// A wire that is low for longer is not in one data bit.
+pub(super) const MAX_DATA_LOW: Nanos = ZERO_LOW + TOLERANCE + MAX_RISE;
+/// The shortest high time of a start bit, on the slowest wire.
+pub(super) const MIN_START_HIGH: Nanos = micros(140);
+
+// What is accepted beyond that, if it was seen clearly.
+
+/// A level that lasts less than this is noise, unless the bit clock says otherwise.
 pub(super) const SPIKE: Nanos = micros(150);
-pub(super) const HEARD_START_LOW: RangeInclusive<Nanos> = micros(3_200)..=micros(4_400);
+pub(super) const MIN_HEARD_START_LOW: Nanos = micros(3_200);
+pub(super) const MAX_HEARD_START_LOW: Nanos = micros(4_400);
 pub(super) const HEARD_START_PERIOD: RangeInclusive<Nanos> = micros(4_175)..=micros(5_200);
 /// It ends well short of two periods, so a bit that was missed never goes unnoticed.
 pub(super) const HEARD_PERIOD: RangeInclusive<Nanos> = micros(1_900)..=micros(3_400);
-/// Edges noticed up to 600 µs late stretch a 1 to 1,200 µs and shrink a 0 to 900 µs. What lies
-/// between this and [`HEARD_ZERO_LOW`] could be either, and is refused rather than guessed.
-pub(super) const HEARD_ONE_LOW: RangeInclusive<Nanos> = 0..=micros(875);
-pub(super) const HEARD_ZERO_LOW: RangeInclusive<Nanos> = micros(1_225)..=micros(2_200);
-/// This long after a bit began, its initiator has moved on, or the bit was itself a low drive.
+/// A low time that is neither a 1 nor a 0.
+pub(super) const UNCLEAR_LOW: RangeInclusive<Nanos> = micros(1_080)..=micros(1_225);
+/// A data bit that is still low after this long has become a low drive.
+pub(super) const HEARD_LOW_DRIVE: Nanos = micros(3_000);
+/// This long after a bit began, its initiator has moved on.
 pub(super) const LAST_OBJECTION: Nanos = micros(3_200);
 /// A frame is over if no bit has begun for this long. The next may not start before 7,200 µs.
 pub(super) const SILENCE: Nanos = micros(5_500);
+/// A retry comes after three or five free bit periods, and the sender's next frame after seven.
+pub(super) const RETRY_WITHIN: Nanos = micros(13_000);
 
 // For a pin without an interrupt.
 

@@ -6,19 +6,29 @@
 //! [`Engine::deadline`]. All of its times are on a clock that is never slewed; [`Pacer`] converts
 //! them for a timer on a clock that is.
 
+mod assembly;
+mod board;
+mod clock;
 mod counters;
 mod engine;
 mod filter;
 mod follower;
+mod heard;
+mod hearing;
 mod initiator;
 pub mod inject;
+mod judge;
 mod limits;
 mod pacer;
+mod pad;
 mod receiver;
 mod script;
+mod sensing;
+mod shape;
+mod status;
 mod transmitter;
 
-pub use counters::Counters;
+pub use counters::{Counters, Losses};
 pub use engine::{Engine, Sensing};
 pub use pacer::Pacer;
 
@@ -39,12 +49,15 @@ pub enum Report {
 pub trait Port {
     /// The time on a clock that runs at a constant rate.
     fn now(&mut self) -> Nanos;
-    /// Samples the wire.
+    /// Samples the wire. Never called while pulling, which would end the pull on some pins.
     fn is_high(&mut self) -> bool;
     /// Pulls the wire low (`true`), or lets go of it.
     fn pull(&mut self, low: bool);
     /// Says whether edges are of interest. Ignoring this costs interrupts and nothing else.
     fn listen(&mut self, on: bool);
+    /// Pulling may have ended the pin's interrupts. Asks for a call of [`Engine::begin_renewal`].
+    /// If this is ignored, the wire is polled until interrupts are seen to come.
+    fn ask_for_renewal(&mut self) {}
     /// Waits on the spot, for at most 100 µs. Only injected glitches do.
     fn spin(&mut self, micros: u32);
     /// Takes a report.

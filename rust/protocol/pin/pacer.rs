@@ -22,16 +22,19 @@ pub struct Pacer {
     monotonic: Nanos,
     /// By what part the monotonic clock is fast.
     skew: i32,
+    /// That was measured a moment ago.
+    is_current: bool,
 }
 
 impl Pacer {
     /// The monotonic time at which to fire for `deadline`, given both clocks' readings now.
     ///
-    /// For a long wait that is early on purpose, and the next call covers the rest.
+    /// For a long wait, and the first after a pause, that is early on purpose, and the next call
+    /// covers the rest.
     pub fn expiry(&mut self, deadline: Nanos, raw: Nanos, monotonic: Nanos) -> Nanos {
         self.measure(raw, monotonic);
         let wait = deadline.saturating_sub(raw);
-        if wait > SHORT_WAIT {
+        if wait > SHORT_WAIT || !self.is_current {
             return monotonic + wait - (wait >> 3);
         }
         let correction = (wait as i64 * i64::from(self.skew)) >> SKEW_SHIFT;
@@ -43,7 +46,8 @@ impl Pacer {
         if elapsed < MEASURABLE.start {
             return;
         }
-        if MEASURABLE.contains(&elapsed) {
+        self.is_current = MEASURABLE.contains(&elapsed);
+        if self.is_current {
             let limit = (elapsed >> 3) as i64;
             let gain = (monotonic.wrapping_sub(self.monotonic).wrapping_sub(elapsed)) as i64;
             // In 32 bits, because a 32-bit kernel has no 64-bit division.

@@ -148,6 +148,12 @@ impl Script {
         self.refused = high != self.frame.is_broadcast() && !is_past_end && !is_put_off;
     }
 
+    /// Whether the outcome hangs on the current acknowledge bit. A follower that has refused a
+    /// byte does not acknowledge the last, and a broadcast needs no answer.
+    pub(super) fn needs_answer(&self) -> bool {
+        !self.frame.is_broadcast() && self.begun / BITS_PER_BYTE > self.last_byte
+    }
+
     /// How the attempt has ended, if the current pulse is its last.
     pub(super) fn outcome(&self) -> Option<Outcome> {
         if self.refused {

@@ -2,13 +2,15 @@
 
 //! Putting a script's pulses on the wire, on time or not at all.
 //!
-//! CEC has no checksum, so a bit that a late timer has pushed out of its tolerance could be read
-//! as another. It is stretched into a low drive instead, which no follower accepts.
+//! CEC has no checksum, so a bit that a late timer has changed enough could be read as another.
+//! It is stretched into a low drive instead, which no follower accepts.
 
 use super::{
+    board::Conditions,
     inject::{Injections, Rows, Span, Switch},
     limits::*,
     script::{Pulse, Purpose, Script},
+    shape::{Shape, LAST_SAMPLE},
     Port,
 };
 use crate::{Nanos, Outcome};
@@ -27,12 +29,19 @@ enum Phase {
 pub(super) struct Transmitter {
     script: Script,
     pulse: Pulse,
+    /// As they were when the attempt began, so that its bits are all alike.
+    conditions: Conditions,
     phase: Phase,
+    has_rival: bool,
     /// The pulse began no earlier than this. The processor can be taken away at any instruction,
     /// so the clock is read on both sides of the pin.
     not_before: Nanos,
     /// The pulse began no later than this.
     began: Nanos,
+    /// By how much it began later than the tolerance allows.
+    overdue: Nanos,
+    /// When the wire has risen after the pulse, unless another device holds it.
+    risen: Nanos,
     /// When the next pulse is due.
     ends: Nanos,
 }
@@ -42,15 +51,20 @@ impl Transmitter {
     pub(super) fn start(
         script: Script,
         pulse: Pulse,
+        conditions: Conditions,
         port: &mut impl Port,
         faults: &Injections<impl Rows>,
     ) -> Self {
         let mut this = Self {
             script,
             pulse,
+            conditions,
             phase: Phase::Pulling,
+            has_rival: false,
             not_before: 0,
             began: 0,
+            overdue: 0,
+            risen: 0,
             ends: 0,
         };
         this.begin(pulse, port.now(), port, faults);
@@ -62,11 +76,20 @@ impl Transmitter {
         self.script.is_contested()
     }
 
+    /// Whether another initiator has shown itself, whose frame may have to be received.
+    pub(super) fn has_rival(&self) -> bool {
+        self.has_rival
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::of(self.pulse, self.conditions)
+    }
+
     /// When to call [`Self::expire`].
     pub(super) fn deadline(&self) -> Nanos {
         match self.phase {
-            Phase::Pulling => self.began + self.pulse.low,
-            Phase::Sampling => self.began + SAMPLE,
+            Phase::Pulling => self.began + self.shape().low,
+            Phase::Sampling => self.risen.max(self.began + self.shape().sample),
             Phase::Resting | Phase::Overridden => self.ends,
         }
     }
@@ -84,7 +107,7 @@ impl Transmitter {
         self.began = port.now();
         (self.pulse, self.phase) = (pulse, Phase::Pulling);
         // Counting from when it was due keeps latency from adding up over the frame.
-        self.ends = due.max(self.began.saturating_sub(CATCH_UP)) + pulse.period;
+        self.ends = due.max(self.began.saturating_sub(CATCH_UP)) + self.shape().period;
         glitch(true, port, faults);
     }
 
@@ -128,22 +151,26 @@ impl Transmitter {
             (self.began + self.pulse.period).saturating_sub(self.pulse.period_tolerance());
         let is_rival = self.phase == Phase::Resting && !high && now >= earliest;
         if is_rival && self.script.is_contested() && self.script.outcome().is_none() {
+            self.has_rival = true;
             self.next_bit(now, port, faults);
         }
         None
     }
 
     fn next_bit(&mut self, due: Nanos, port: &mut impl Port, faults: &mut Injections<impl Rows>) {
-        let latest = self.latest(self.pulse.period + self.pulse.period_tolerance());
+        let latest = self.latest(self.shape().longest_period);
+        let tolerated = self.latest(self.pulse.period + self.pulse.period_tolerance());
         let pulse = self.script.next_pulse(faults);
         self.begin(pulse, due, port, faults);
+        self.overdue = self.began.saturating_sub(tolerated);
         if self.began > latest {
             self.spoil(port);
         }
     }
 
     fn release(&mut self, port: &mut impl Port, faults: &Injections<impl Rows>) -> Option<Outcome> {
-        let latest = self.latest(self.pulse.low + TOLERANCE);
+        // A receiver that missed the fall counts from the last moment that is tolerated.
+        let latest = self.latest(self.shape().longest_low.saturating_sub(self.overdue));
         if port.now() <= latest {
             port.pull(false);
         }
@@ -152,6 +179,8 @@ impl Transmitter {
             return None;
         }
         glitch(false, port, faults);
+        self.risen = port.now() + self.shape().rise;
+        self.ends = self.ends.max(port.now() + self.shape().shortest_high);
         self.phase = match self.pulse.purpose {
             Purpose::Final(outcome) => return Some(outcome),
             Purpose::Acknowledge => Phase::Sampling,
@@ -164,12 +193,15 @@ impl Transmitter {
     fn sample(&mut self, port: &mut impl Port, faults: &Injections<impl Rows>) {
         let high = port.is_high();
         self.phase = Phase::Resting;
+        let is_answer = self.pulse.purpose == Purpose::Acknowledge;
         if high && port.now() > self.latest(LAST_SAMPLE) {
-            self.spoil(port);
-        } else if self.pulse.purpose == Purpose::Acknowledge {
+            if !is_answer || self.script.needs_answer() {
+                self.spoil(port);
+            }
+        } else if is_answer {
             self.script.answered(high, faults);
         } else if !high {
-            self.phase = Phase::Overridden;
+            (self.phase, self.has_rival) = (Phase::Overridden, true);
         }
     }
 

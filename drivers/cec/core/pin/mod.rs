@@ -11,7 +11,9 @@ use crate::{Adapter, AdapterOps, Capabilities, Frame, LogAddrSet, Transmit};
 use cec_kernel::{
     debugfs::TextFile,
     edge_irq::EdgeHandler,
+    new_work,
     timer::{self, HasTimer, Timer},
+    work::{self, HasWork, Work},
 };
 use cec_protocol::{
     pin::{inject::Row, Engine, Pacer, Sensing},
@@ -29,7 +31,7 @@ use port::Port;
 /// Methods that do not say that they may sleep run with interrupts off, one at a time, and only
 /// between [`Self::start`] and [`Self::stop`]. None may call the [`PinEngine`].
 pub trait PinOps: Send + Sync {
-    /// Samples the wire.
+    /// Samples the wire. Never called while the wire is being pulled.
     fn is_high(&self) -> bool;
 
     /// Pulls the wire low (`true`), or lets go of it.
@@ -46,6 +48,14 @@ pub trait PinOps: Send + Sync {
 
     /// Says whether edges are of interest. Ignoring this costs interrupts and nothing else.
     fn listen(&self, _on: bool) {}
+
+    /// Requests the interrupt anew, and returns whether that was done. May sleep.
+    ///
+    /// It is called on a quiet wire if no interrupts have come since [`Self::pull`], which ends
+    /// them on some pin controllers. If it does nothing, the wire is polled until some come.
+    fn renew_interrupt(&self) -> bool {
+        false
+    }
 
     /// Passes a received frame on, for a driver that wants to see it first.
     fn received(&self, adapter: &Adapter, frame: &Frame) {
@@ -74,6 +84,8 @@ pub struct PinEngine {
     timing: SpinLockIrq<Timing>,
     #[pin]
     timer: Timer<Self>,
+    #[pin]
+    renewal: Work<Self>,
 }
 
 impl PinEngine {
@@ -96,6 +108,7 @@ impl PinEngine {
             pin,
             timing <- new_spinlock_irq!(timing, "cec_pin"),
             timer <- Timer::new(),
+            renewal <- new_work!("cec_pin_renewal"),
         });
         Arc::pin_init(engine, GFP_KERNEL)
     }
@@ -114,6 +127,12 @@ impl PinEngine {
         self.run(false, |engine, port| engine.edge(port));
     }
 
+    /// The driver has given its interrupt up, so the wire is polled from now on. Works in any
+    /// context.
+    pub fn lose_interrupt(&self) {
+        self.run(false, |engine, port| engine.lose_interrupt(port));
+    }
+
     /// Gives the engine an input, and sets the timer for what it wants next.
     fn run<R>(
         &self,
@@ -125,6 +144,7 @@ impl PinEngine {
             pin: &*self.pin,
             adapter: &self.adapter,
             transmit: &mut timing.transmit,
+            renewal: &self.renewal,
         };
         let result = input(&mut timing.engine, &mut port);
         let deadline = timing.engine.deadline();
@@ -157,27 +177,41 @@ impl HasTimer for PinEngine {
     }
 }
 
+impl HasWork for PinEngine {
+    fn work(&self) -> &Work<Self> {
+        &self.renewal
+    }
+
+    fn run(&self) {
+        if self.timing.lock().engine.begin_renewal() {
+            let renewed = self.pin.renew_interrupt();
+            self.run(false, |engine, port| engine.end_renewal(renewed, port));
+        }
+    }
+}
+
 #[pin_data]
 struct Ops {
     engine: Arc<PinEngine>,
     /// Present while switched on.
     #[pin]
-    running: Mutex<Option<timer::Attached<PinEngine>>>,
+    running: Mutex<Option<(work::Attached<PinEngine>, timer::Attached<PinEngine>)>>,
 }
 
 impl AdapterOps for Ops {
     fn enable(&self, on: bool) -> Result {
         let mut running = self.running.lock();
-        if let Some(timer) = running.take() {
+        if let Some(attached) = running.take() {
             self.engine.run(false, |engine, port| {
                 engine.disable(port);
                 *port.transmit = None;
             });
-            drop(timer);
+            drop(attached);
             self.engine.pin.stop();
         }
         if on {
-            *running = Some(Timer::attach(self.engine.clone()));
+            let renewal = Work::attach(self.engine.clone())?;
+            *running = Some((renewal, Timer::attach(self.engine.clone())));
             let sensing = match self.engine.pin.start() {
                 true => Sensing::Interrupt,
                 false => Sensing::Polling,

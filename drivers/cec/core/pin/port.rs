@@ -2,9 +2,9 @@
 
 //! The pin and the adapter, as the line state machine sees them.
 
-use super::PinOps;
+use super::{PinEngine, PinOps};
 use crate::{Adapter, Line, Transmit};
-use cec_kernel::timer;
+use cec_kernel::{timer, work::Work};
 use cec_protocol::{pin::Report, Nanos};
 use kernel::time::{delay::udelay, Delta};
 
@@ -12,6 +12,7 @@ pub(super) struct Port<'a> {
     pub(super) pin: &'a dyn PinOps,
     pub(super) adapter: &'a Adapter,
     pub(super) transmit: &'a mut Option<Transmit>,
+    pub(super) renewal: &'a Work<PinEngine>,
 }
 
 impl cec_protocol::pin::Port for Port<'_> {
@@ -29,6 +30,10 @@ impl cec_protocol::pin::Port for Port<'_> {
 
     fn listen(&mut self, on: bool) {
         self.pin.listen(on);
+    }
+
+    fn ask_for_renewal(&mut self) {
+        self.renewal.queue();
     }
 
     fn spin(&mut self, micros: u32) {

@@ -3,10 +3,11 @@
 //! The pin engine, on a wire that carries damaged frames and noise while it is being used.
 
 use super::{
+    board::Latency,
     choices::Choices,
     injection::any_command,
     waveform::{carries, measure, pulse, pulses_of, Pulse},
-    wire::{Latency, Wire},
+    wire::Wire,
 };
 use cec_protocol::{
     pin::{
@@ -77,9 +78,11 @@ pub fn check(input: &[u8]) -> (usize, u64) {
     let frames = wire.frames(OBSERVER);
     // A glitch stops the clock for everybody, so then the observer is late too.
     if !glitchy {
-        let pulses = measure(&wire.board.trace, 150);
+        // The shortest high time between two bits is less than the longest spike.
+        let readings = [u64::MAX, 1950].map(|longest| measure(&wire.board.trace, 150, longest));
         for frame in &frames {
-            assert!(carries(&pulses, frame), "{frame} was invented");
+            let is_carried = readings.iter().any(|pulses| carries(pulses, frame));
+            assert!(is_carried, "{frame} was invented");
         }
     }
     check_levels(&wire);

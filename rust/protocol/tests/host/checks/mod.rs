@@ -5,11 +5,13 @@
 //! The seeded tests give them random bytes, and `tools/testing/fuzz` gives them a fuzzer's.
 
 pub mod adapter;
+pub mod board;
 mod choices;
 pub mod edid;
 pub mod injection;
 pub mod line;
 pub mod model;
 pub mod rudeness;
+pub mod sender;
 pub mod waveform;
 pub mod wire;

@@ -41,12 +41,14 @@ pub fn edges_of(pulses: &[Pulse]) -> Vec<(u64, bool)> {
 }
 
 /// The pulses in `edges`, which are in ns and begin with a fall. Levels that last less than
-/// `spike` are left out.
-pub fn measure(edges: &[u64], spike: u64) -> Vec<Pulse> {
+/// `spike` are left out, unless they end a pulse more than `longest_low` after it began.
+pub fn measure(edges: &[u64], spike: u64, longest_low: u64) -> Vec<Pulse> {
     let mut kept: Vec<u64> = Vec::new();
     for at in edges {
+        let ends_bit = kept.len() % 2 == 0
+            && matches!(kept[..], [.., fell, _] if (at - fell) / 1000 > longest_low);
         match kept.last() {
-            Some(last) if at - last < spike * 1000 => _ = kept.pop(),
+            Some(last) if at - last < spike * 1000 && !ends_bit => _ = kept.pop(),
             _ => kept.push(*at),
         }
     }
@@ -58,12 +60,13 @@ pub fn measure(edges: &[u64], spike: u64) -> Vec<Pulse> {
         .collect()
 }
 
-/// Whether a device that samples at the nominal time finds `frame` after one of the start bits.
+/// Whether a device that samples just after the longest 1 on the slowest wire finds `frame` after
+/// one of the start bits.
 pub fn carries(pulses: &[Pulse], frame: &Frame) -> bool {
     let wanted = pulses_of(frame.bytes());
     pulses.windows(wanted.len()).any(|window| {
         let mut data = (window.iter().zip(&wanted).skip(1).enumerate()).filter(|(i, _)| i % 10 < 8);
-        window[0].low > 3000 && data.all(|(_, (a, b))| (a.low < 1050) == (b.low < 1050))
+        window[0].low > 3000 && data.all(|(_, (a, b))| (a.low < 1080) == (b.low < 1080))
     })
 }
 

@@ -1,120 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Pin engines on a simulated open-drain wire, with late interrupts and a slewed timer clock.
+//! Pin engines on a simulated board, with late interrupts and a slewed timer clock.
 
-use super::waveform::{edges_of, measure, Pulse};
+use super::{
+    board::{Board, NodePort, Pin},
+    sender::Step,
+    waveform::{edges_of, measure, Pulse},
+};
 use cec_protocol::{
     pin::{
         inject::{self, Injections, Row, ROWS},
-        Counters, Engine, Pacer, Port, Report, Sensing,
+        Counters, Engine, Report, Sensing,
     },
     timing::millis,
-    Frame, LogAddrSet, Nanos, Outcome, SignalFree,
+    Frame, LogAddrSet, Outcome, SignalFree,
 };
-use std::collections::VecDeque;
 
-/// How late interrupts are.
-#[derive(Clone, Copy, Default)]
-pub struct Latency {
-    pub max_micros: u64,
-    /// One interrupt in this many is late, or every one if 0.
-    pub one_in: u64,
-}
-
-/// One device's side of the wire.
-#[derive(Default)]
-pub struct Pin {
-    pub latency: Latency,
-    /// The interrupt cannot be switched off.
-    pub always_listens: bool,
-    pub pulling: bool,
-    pub has_pulled: bool,
-    pub reports: Vec<(Nanos, Report)>,
-    listening: bool,
-    polled: bool,
-    interrupt_at: Option<Nanos>,
-    timer_at: Option<Nanos>,
-    pacer: Pacer,
-}
-
-/// Everything but the engines.
-pub struct Board {
-    pub now: Nanos,
-    pub pins: Vec<Pin>,
-    /// When the level changed, a fall first.
-    pub trace: Vec<Nanos>,
-    /// By how many thousandths the timers' clock is fast.
-    pub slew: i64,
-    monotonic: Nanos,
-    recording: VecDeque<(Nanos, bool)>,
-    recording_pulls: bool,
-    random: fastrand::Rng,
-}
-
-impl Board {
-    pub fn is_high(&self) -> bool {
-        !self.recording_pulls && self.pins.iter().all(|pin| !pin.pulling)
-    }
-
-    fn advance(&mut self, to: Nanos) {
-        let elapsed = to.saturating_sub(self.now);
-        self.now += elapsed;
-        self.monotonic += elapsed * (1000 + self.slew) as u64 / 1000;
-    }
-
-    fn delay(&mut self, node: usize) -> Nanos {
-        let Latency { max_micros, one_in } = self.pins[node].latency;
-        match self.random.u64(..one_in.max(1)) {
-            0 => self.random.u64(..=max_micros * 1000),
-            _ => 0,
-        }
-    }
-
-    fn drive(&mut self, change: impl FnOnce(&mut Self)) {
-        let before = self.is_high();
-        change(self);
-        if self.is_high() == before {
-            return;
-        }
-        self.trace.push(self.now);
-        for node in 0..self.pins.len() {
-            let at = self.now + self.delay(node);
-            let pin = &mut self.pins[node];
-            if !pin.polled && (pin.listening || pin.always_listens) {
-                pin.interrupt_at.get_or_insert(at);
-            }
-        }
-    }
-}
-
-pub struct NodePort<'a>(&'a mut Board, usize);
-
-impl Port for NodePort<'_> {
-    fn now(&mut self) -> Nanos {
-        self.0.now
-    }
-
-    fn is_high(&mut self) -> bool {
-        self.0.is_high()
-    }
-
-    fn pull(&mut self, low: bool) {
-        self.0.pins[self.1].has_pulled |= low;
-        self.0.drive(|board| board.pins[self.1].pulling = low);
-    }
-
-    fn listen(&mut self, on: bool) {
-        self.0.pins[self.1].listening = on;
-    }
-
-    fn spin(&mut self, micros: u32) {
-        assert!(micros <= 100);
-        self.0.advance(self.0.now + u64::from(micros) * 1000);
-    }
-
-    fn report(&mut self, report: Report) {
-        self.0.pins[self.1].reports.push((self.0.now, report));
-    }
+/// What can happen next. Of those that are due at the same time, the first goes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Event {
+    Rise,
+    FarStep,
+    Interrupt(usize),
+    Renewal(usize),
 }
 
 pub struct Wire {
@@ -128,19 +36,9 @@ pub fn no_injections() -> Injections<Vec<Row>> {
 
 impl Wire {
     pub fn new(seed: u64) -> Self {
-        let board = Board {
-            now: millis(1000),
-            pins: Vec::new(),
-            trace: Vec::new(),
-            slew: 0,
-            monotonic: 0,
-            recording: VecDeque::new(),
-            recording_pulls: false,
-            random: fastrand::Rng::with_seed(seed),
-        };
         Self {
             engines: Vec::new(),
-            board,
+            board: Board::new(seed),
         }
     }
 
@@ -148,10 +46,9 @@ impl Wire {
     pub fn attach(&mut self, address: Option<u8>, sensing: Sensing) -> usize {
         let node = self.engines.len();
         self.engines.push(Engine::new(no_injections()));
-        self.board.pins.push(Pin {
-            polled: sensing == Sensing::Polling,
-            ..Pin::default()
-        });
+        self.board.pins.push(Pin::default());
+        self.board.pins[node].renews_after = Some(millis(1));
+        self.board.pins[node].polled = sensing == Sensing::Polling;
         self.with(node, |engine, port| {
             engine.enable(sensing, port);
             engine.set_addresses(LogAddrSet::from_mask(address.map_or(0, |a| 1 << a)));
@@ -193,8 +90,24 @@ impl Wire {
 
     /// Has a device that is no engine make these edges, at times in µs from now.
     pub fn play_edges(&mut self, edges: &[(u64, bool)]) {
+        let step = |high| if high { Step::Release } else { Step::Pull };
+        self.play_steps(edges.iter().map(|(at, high)| (*at, step(*high))));
+    }
+
+    /// Has that device take these steps.
+    pub fn play_steps(&mut self, steps: impl Iterator<Item = (u64, Step)>) {
         let now = self.board.now;
-        self.board.recording = (edges.iter().map(|(at, high)| (now + at * 1000, *high))).collect();
+        self.board.far_steps = steps.map(|(at, step)| (now + at * 1000, step)).collect();
+        self.board.far_gave_up = false;
+    }
+
+    /// Runs until that device has taken these steps, or given up. Returns whether it took them all.
+    pub fn play_to_end(&mut self, steps: &[(u64, Step)]) -> bool {
+        self.play_steps(steps.iter().copied());
+        while !self.board.far_steps.is_empty() {
+            self.step(u64::MAX);
+        }
+        !self.board.far_gave_up
     }
 
     pub fn play(&mut self, pulses: &[Pulse]) {
@@ -202,28 +115,52 @@ impl Wire {
     }
 
     /// Runs the next event that is due by `limit`, if there is one.
-    fn step(&mut self, limit: Nanos) -> bool {
+    fn step(&mut self, limit: u64) -> bool {
         let board = &mut self.board;
-        let interrupts = board.pins.iter().enumerate().flat_map(|(node, pin)| {
-            [(pin.interrupt_at, false), (pin.timer_at, true)]
-                .map(|(at, is_timer)| Some((at?, Some((node, is_timer)))))
+        let of_pins = board.pins.iter().enumerate().flat_map(|(node, pin)| {
+            [
+                (pin.interrupt_at, Event::Interrupt(node)),
+                (pin.timer_at, Event::Interrupt(node)),
+                (pin.renewal_at, Event::Renewal(node)),
+            ]
+            .map(|(at, event)| Some((pin.runs_at(at?.max(board.now)), event)))
         });
-        let recorded = board.recording.front().map(|(at, _)| (*at, None));
-        let next = interrupts.chain([recorded]).flatten().min();
-        let Some((at, source)) = next.filter(|(at, _)| *at <= limit) else {
+        let of_wire = [
+            board.rises_at.map(|at| (at, Event::Rise)),
+            board.far_steps.front().map(|step| (step.0, Event::FarStep)),
+        ];
+        let next = of_pins.chain(of_wire).flatten().min();
+        let Some((at, event)) = next.filter(|(at, _)| *at <= limit) else {
             board.advance(limit);
             return false;
         };
         board.advance(at);
-        match source {
-            None => board.drive(|b| b.recording_pulls = !b.recording.pop_front().unwrap().1),
-            Some((node, true)) => self.with(node, |engine, port| engine.timer(port)),
-            Some((node, false)) => {
-                board.pins[node].interrupt_at = None;
-                self.with(node, |engine, port| engine.edge(port));
+        match event {
+            Event::Rise => board.update_level(),
+            Event::FarStep => board.take_far_step(),
+            Event::Interrupt(node) => self.interrupt(node),
+            Event::Renewal(node) => {
+                board.pins[node].renewal_at = None;
+                if self.engines[node].begin_renewal() {
+                    board.pins[node].deaf = false;
+                    self.with(node, |engine, port| engine.end_renewal(true, port));
+                }
             }
         }
         true
+    }
+
+    /// If an edge and the timer are both pending, either may come first.
+    fn interrupt(&mut self, node: usize) {
+        let (now, board) = (Some(self.board.now), &mut self.board);
+        let pin = &mut board.pins[node];
+        let [edge, timer] = [pin.interrupt_at, pin.timer_at].map(|at| at.is_some() && at <= now);
+        if edge && (!timer || board.random.bool()) {
+            pin.interrupt_at = None;
+            self.with(node, |engine, port| engine.edge(port));
+        } else {
+            self.with(node, |engine, port| engine.timer(port));
+        }
     }
 
     pub fn run_micros(&mut self, micros: u64) {
@@ -285,7 +222,7 @@ impl Wire {
 
     /// Takes the pulses that have been on the wire.
     pub fn pulses(&mut self) -> Vec<Pulse> {
-        measure(&std::mem::take(&mut self.board.trace), 0)
+        measure(&std::mem::take(&mut self.board.trace), 0, 0)
     }
 
     pub fn counters(&self, node: usize) -> Counters {

@@ -2,7 +2,7 @@
 
 //! Recordings of real devices, from `shared/captures` beside the checkout.
 
-use crate::checks::wire::{Latency, Wire};
+use crate::checks::{board::Latency, wire::Wire};
 use cec_protocol::pin::Sensing;
 use std::{fs, path::Path};
 

@@ -48,7 +48,7 @@ fn a_spike_anywhere_is_ignored() {
 
 #[test]
 fn an_unreadable_frame_is_objected_to_by_its_followers_only() {
-    for bad in [pulse(1050, 2400), pulse(600, 1700), pulse(600, 3600)] {
+    for bad in [pulse(1150, 2400), pulse(600, 1700), pulse(600, 3600)] {
         for (header, objections) in [(0x50, [1, 0]), (0x5f, [1, 1]), (0x51, [0, 0])] {
             let mut pulses = pulses_of(&[header, 0xff]);
             pulses[13] = bad;

@@ -2,6 +2,7 @@
 
 //! The pin engine on a simulated wire.
 
+mod boards;
 mod captures;
 mod faults;
 mod injected;

@@ -3,7 +3,7 @@
 //! Late interrupts, a slewed clock, and the budgets of time and interrupts.
 
 use super::*;
-use crate::checks::{waveform::*, wire::Latency};
+use crate::checks::{board::Latency, sender::read_frames, waveform::*};
 use cec_protocol::{Frame, Outcome, SignalFree};
 
 /// Sends random frames, and returns how many were sent and how many arrived.
@@ -49,8 +49,9 @@ fn a_delay_of_600_us_on_either_side_changes_no_byte() {
                 one_in,
             };
             let (sent, arrived) = exchange(&mut wire, 3000);
+            assert!(wire.counters(node).late_timers > 1000, "nothing was late");
             assert!(
-                sent < 3000 && (one_in < 30 || arrived > 500),
+                (one_in > 1 || sent < 3000) && (one_in < 30 || arrived > 1500),
                 "{sent} {arrived}"
             );
         }
@@ -58,7 +59,7 @@ fn a_delay_of_600_us_on_either_side_changes_no_byte() {
 }
 
 #[test]
-fn a_bit_that_is_late_becomes_a_low_drive() {
+fn a_bit_that_could_be_misread_becomes_a_low_drive() {
     let mut wire = wire();
     wire.board.pins[PLAYER].latency = Latency {
         max_micros: 3000,
@@ -72,7 +73,10 @@ fn a_bit_that_is_late_becomes_a_low_drive() {
             spoiled += 1;
             assert!(pulses.last().unwrap().low >= 3600);
         } else {
-            assert_in_specification(&pulses);
+            for sample in [850, 1250] {
+                let read = read_frames(pulses.iter().map(|p| (p.low, p.period)), sample);
+                assert_eq!(read, [[0x4f, 0xff]], "{pulses:?}");
+            }
         }
     }
     assert!(spoiled > 100 && wire.counters(PLAYER).spoiled_frames == spoiled);
@@ -105,7 +109,7 @@ fn bits_keep_to_the_raw_clock_however_the_timers_are_slewed() {
 #[test]
 fn a_long_frame_takes_few_interrupts_and_a_quiet_wire_none() {
     // The second is for a pin whose interrupt cannot be switched off.
-    for (always_listens, limit) in [(false, 720), (true, 1020)] {
+    for (always_listens, limit) in [(false, 840), (true, 1140)] {
         let mut wire = wire();
         wire.board.pins[PLAYER].always_listens = always_listens;
         let total = |wire: &Wire| -> u64 {

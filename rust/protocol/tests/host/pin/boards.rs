@@ -1,0 +1,442 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Boards as they are: with stalls, a slow wire, any sender, and a pin controller with habits.
+
+use super::*;
+use crate::checks::{
+    board::{Habit, Latency},
+    sender::{read_frames, Sender, Step},
+    waveform::assert_in_specification,
+};
+use cec_protocol::{timing::millis, Frame, Outcome, SignalFree};
+use fastrand::Rng;
+
+const HABITS: [Habit; 3] = [Habit::None, Habit::ReadingLetsGo, Habit::PullingDeafens];
+
+/// Times in µs.
+#[derive(Clone, Copy, Debug)]
+enum Stalls {
+    /// One of this length, at any moment.
+    One(u64),
+    /// Of any length up to this, 1 to 3 ms apart.
+    Busy(u64),
+    /// Of any length up to this, in bunches.
+    Bursts(u64),
+    /// Of one length, at a rate that may be the bits' own.
+    Periodic { length: u64, period: u64 },
+}
+
+impl Stalls {
+    fn any(random: &mut Rng) -> Self {
+        let longest = [300, 700, 1500, 5000][random.usize(..4)];
+        let length = random.u64(0..=longest);
+        match random.u8(..5) {
+            0 | 1 => Self::One(random.u64(0..=5000)),
+            2 => Self::Busy(length),
+            3 => Self::Bursts(length),
+            _ => Self::Periodic {
+                length,
+                period: random.u64(2000..2800) * (length / 1900 + random.u64(1..3)),
+            },
+        }
+    }
+
+    /// Has them befall `node` over the next `span` µs.
+    fn arrange(self, wire: &mut Wire, node: usize, span: u64) {
+        let board = &mut wire.board;
+        let (random, stalls) = (&mut board.random, &mut board.pins[node].stalls);
+        stalls.clear();
+        let mut at = random.u64(..if let Self::One(_) = self { span } else { 3000 });
+        while at < span {
+            let (length, pause) = match self {
+                Self::One(length) => (length, span),
+                Self::Busy(most) => (random.u64(..=most), random.u64(1000..=3000)),
+                Self::Bursts(most) if random.bool() => (random.u64(..=most), random.u64(5..1000)),
+                Self::Bursts(most) => (random.u64(..=most), random.u64(5..60_000)),
+                Self::Periodic { length, period } => (length, period - length),
+            };
+            stalls.push_back(board.now + at * 1000..board.now + (at + length) * 1000);
+            at += length + pause;
+        }
+    }
+}
+
+/// One engine at address 4 that has claimed it, and a device that is no engine.
+struct Rig {
+    wire: Wire,
+    stalls: Stalls,
+    sender: Sender,
+}
+
+/// The node of a [`Rig`]'s engine.
+const OURS: usize = 0;
+
+impl Rig {
+    fn new(seed: u64, stalls: Stalls, rise: u64, habit: Habit) -> Self {
+        let mut wire = Wire::new(seed);
+        wire.board.rise = rise * 1000;
+        wire.attach(Some(4), Sensing::Interrupt);
+        wire.board.pins[OURS].habit = habit;
+        assert_eq!(wire.send(OURS, "44"), Outcome::Nack);
+        Self {
+            wire,
+            stalls,
+            sender: Sender::NOMINAL,
+        }
+    }
+
+    /// Has the far device make up to `attempts` at a frame. Returns whether one succeeded, and
+    /// what was delivered.
+    fn receive(&mut self, bytes: &[u8], attempts: u32) -> (bool, Vec<Frame>) {
+        let wire = &mut self.wire;
+        wire.board.pins[OURS].has_pulled = false;
+        let is_foreign = !matches!(bytes[0] & 0xf, 4 | 15);
+        let succeeded = (0..attempts).any(|_| {
+            let steps = (self.sender).attempt(bytes, is_foreign, &mut wire.board.random);
+            self.stalls.arrange(wire, OURS, steps.last().unwrap().0);
+            let succeeded = wire.play_to_end(&steps);
+            while !wire.board.is_high() {
+                wire.run_micros(100);
+            }
+            wire.run_micros(3 * self.sender.period + 1400);
+            succeeded
+        });
+        wire.board.pins[OURS].stalls.clear();
+        wire.run_millis(20);
+        (succeeded, wire.frames(OURS))
+    }
+
+    /// Has the far device send any frame, with retries if it is ours, and checks what comes of
+    /// that. Returns how many frames were delivered.
+    fn receive_any(&mut self, random: &mut Rng) -> usize {
+        self.wire.engines[OURS].set_monitor_all(true);
+        let to = [4, 4, 15, 5, 0, 12][random.usize(..6)];
+        let bytes = any_bytes((random.u8(..) << 4) | to, random);
+        let (succeeded, frames) = self.receive(&bytes, if to == 4 { 3 } else { 1 });
+        let board = &self.wire.board;
+        let faults = [
+            (frames.iter().any(|f| f.bytes() != bytes), "wrong"),
+            (frames.len() > 1, "delivered twice"),
+            (to == 4 && succeeded && frames.is_empty(), "lost"),
+            (
+                to != 4 && to != 15 && board.pins[OURS].has_pulled,
+                "disturbed",
+            ),
+        ];
+        if let Some((_, fault)) = faults.into_iter().find(|fault| fault.0) {
+            let (stalls, sender, rise) = (self.stalls, self.sender, board.rise);
+            panic!("{fault}: {bytes:02x?} as {frames:?}, {stalls:?}, {sender:?}, {rise} ns");
+        }
+        frames.len()
+    }
+
+    /// How many of `count` frames arrive at their first attempt.
+    fn delivered(&mut self, count: usize) -> usize {
+        let arrives = |_: &usize| {
+            let random = &mut self.wire.board.random;
+            let bytes = [0x04, 0x89, random.u8(..), random.u8(..)];
+            let (succeeded, frames) = self.receive(&bytes, 1);
+            assert!(frames.iter().all(|frame| frame.bytes() == bytes));
+            assert!(!succeeded || frames.len() == 1, "acknowledged and lost");
+            !frames.is_empty()
+        };
+        (0..count).filter(arrives).count()
+    }
+
+    /// Sends a broadcast with up to `attempts`, and checks what any receiver would make of them.
+    fn send(&mut self, frame: Frame, attempts: u32) -> bool {
+        let wire = &mut self.wire;
+        wire.pulses();
+        let sent = (0..attempts).any(|_| {
+            self.stalls
+                .arrange(wire, OURS, 15_000 + 24_000 * frame.len() as u64);
+            wire.start(OURS, frame, SignalFree::Retry);
+            wire.outcome(OURS) == Outcome::Sent
+        });
+        wire.run_millis(40);
+        let pulses = wire.pulses();
+        for sample in [850, 1250] {
+            let read = read_frames(pulses.iter().map(|p| (p.low, p.period)), sample);
+            assert!(
+                read.iter().all(|bytes| bytes == frame.bytes()),
+                "{pulses:?}"
+            );
+            assert!(!sent || !read.is_empty(), "{pulses:?}");
+        }
+        assert_eq!(wire.frames(OURS), []);
+        sent
+    }
+
+    fn status(&self) -> String {
+        self.wire.engines[OURS].status().to_string()
+    }
+}
+
+fn any_bytes(header: u8, random: &mut Rng) -> Vec<u8> {
+    let operands =
+        (0..random.usize(..5)).map(|_| [0, 0xff, random.u8(..)][random.usize(..4).min(2)]);
+    [header].into_iter().chain(operands).collect()
+}
+
+/// As [`for_each_input`], for a check that wants only random numbers.
+fn for_each_seed(runs: u64, mut check: impl FnMut(&mut Rng)) -> bool {
+    for_each_input(runs, 8, |input| {
+        let seed = u64::from_le_bytes(input.try_into().unwrap());
+        check(&mut Rng::with_seed(seed));
+    })
+}
+
+fn any_rise(random: &mut Rng) -> u64 {
+    [0, 120, 250, random.u64(..=250)][random.usize(..4)]
+}
+
+#[test]
+fn no_stall_wire_or_sender_makes_a_wrong_frame() {
+    let (mut arrived, mut played) = (0, 0);
+    let ran_all = for_each_seed(4000, |random| {
+        let habit = HABITS[random.usize(..8).saturating_sub(5)];
+        let mut rig = Rig::new(random.u64(..), Stalls::any(random), any_rise(random), habit);
+        for _ in 0..6 {
+            rig.sender = Sender::any(random);
+            arrived += rig.receive_any(random);
+            played += 1;
+        }
+        rig.send(Frame::new(&any_bytes(0x4f, random)).unwrap(), 3);
+    });
+    assert!(!ran_all || (12_000..played - 3000).contains(&arrived));
+}
+
+/// As on a real-time kernel, where the edge's handler is a thread and the timer's is not.
+#[test]
+fn nor_do_interrupts_that_are_late_each_on_its_own() {
+    for_each_seed(2000, |random| {
+        let stalls = [Stalls::One(0), Stalls::any(random)][random.usize(..2)];
+        let mut rig = Rig::new(random.u64(..), stalls, any_rise(random), Habit::None);
+        rig.wire.board.pins[OURS].latency = Latency {
+            max_micros: [30, 100, 250, 600, 1500][random.usize(..5)],
+            one_in: [1, 5, 50][random.usize(..3)],
+        };
+        rig.sender = Sender::any(random);
+        (0..4).for_each(|_| _ = rig.receive_any(random));
+    });
+}
+
+#[test]
+fn nor_does_a_wire_that_has_become_slower_since_it_was_measured() {
+    for_each_seed(3000, |random| {
+        let mut rig = Rig::new(random.u64(..), Stalls::any(random), 0, Habit::None);
+        rig.sender = Sender {
+            one: random.u64(650..=800),
+            jitter: random.u64(..=20),
+            ..Sender::any(random)
+        };
+        rig.receive_any(random);
+        rig.wire.board.rise = random.u64(100_000..=250_000);
+        (0..2).for_each(|_| _ = rig.receive_any(random));
+    });
+}
+
+#[test]
+fn no_stall_makes_a_frame_start_inside_another() {
+    for_each_seed(1500, |random| {
+        let stalls = Stalls::any(random);
+        let Rig { mut wire, .. } = Rig::new(random.u64(..), stalls, any_rise(random), Habit::None);
+        let steps = Sender::any(random).attempt(&any_bytes(0x05, random), true, random);
+        let length = steps.last().unwrap().0;
+        stalls.arrange(&mut wire, OURS, length);
+        wire.board.pins[OURS].has_pulled = false;
+        let end = wire.board.now + length * 1000;
+        wire.play_steps(steps.into_iter());
+        wire.run_micros(random.u64(1..length));
+        while wire.board.pins[OURS].is_stalled(wire.board.now) {
+            wire.run_micros(10);
+        }
+        wire.start(OURS, "4f:36".parse().unwrap(), SignalFree::Retry);
+        wire.run_micros(end.saturating_sub(wire.board.now) / 1000);
+        assert!(!wire.board.pins[OURS].has_pulled, "{stalls:?}");
+    });
+}
+
+#[test]
+fn two_engines_that_stall_exchange_no_wrong_frame() {
+    for_each_seed(600, |random| {
+        let mut wire = wire();
+        (wire.board.rise, wire.board.random) = (random.u64(..=250_000), random.fork());
+        let (stalls, share_processor) = (Stalls::any(random), random.bool());
+        for _ in 0..4 {
+            let header = [0x40, 0x40, 0x4f][random.usize(..3)];
+            let frame = Frame::new(&any_bytes(header, random)).unwrap();
+            for node in [TV, PLAYER] {
+                stalls.arrange(&mut wire, node, 10_000 + 24_000 * frame.len() as u64);
+            }
+            if share_processor {
+                wire.board.pins[TV].stalls = wire.board.pins[PLAYER].stalls.clone();
+            }
+            let outcome = wire.send(PLAYER, &frame.to_string());
+            let [frames, overheard] = [TV, MONITOR].map(|node| wire.frames(node));
+            assert!(frames.iter().all(|f| *f == frame), "{frame}: {frames:?}");
+            let is_right = |f: &Frame| *f == frame || f.bytes() == [header];
+            assert!(overheard.iter().all(is_right), "{frame}: {overheard:?}");
+            if outcome == Outcome::Sent && !frame.is_broadcast() {
+                assert_eq!(frames, [frame], "acknowledged and lost");
+            }
+        }
+    });
+}
+
+#[test]
+fn without_stalls_every_sender_is_read_on_every_wire() {
+    for_each_seed(1500, |random| {
+        let mut rig = Rig::new(
+            random.u64(..),
+            Stalls::One(0),
+            any_rise(random),
+            Habit::None,
+        );
+        let rise = any_rise(random);
+        rig.wire.board.rise = rise * 1000;
+        rig.sender = Sender::any(random);
+        assert_eq!(
+            rig.delivered(4),
+            4,
+            "{:?} {rise}\n{}",
+            rig.sender,
+            rig.status()
+        );
+    });
+}
+
+#[test]
+fn a_busy_board_receives_nearly_everything() {
+    let sender = |one, zero, period, jitter| Sender {
+        one,
+        zero,
+        period,
+        jitter,
+        ..Sender::NOMINAL
+    };
+    for (stalls, sender, rise, percent) in [
+        (Stalls::Busy(300), Sender::NOMINAL, 0, 100),
+        (Stalls::Busy(600), Sender::NOMINAL, 0, 97),
+        (Stalls::Busy(600), Sender::NOMINAL, 120, 90),
+        (Stalls::Busy(600), sender(600, 1500, 2400, 100), 0, 85),
+        (Stalls::Busy(600), sender(400, 1500, 2400, 0), 0, 85),
+        (Stalls::Busy(600), sender(600, 1500, 2050, 0), 0, 85),
+        (Stalls::Busy(600), sender(600, 1500, 2750, 0), 0, 90),
+        (Stalls::Busy(300), sender(800, 1300, 2400, 0), 120, 90),
+        (Stalls::Busy(300), sender(400, 1700, 2050, 0), 120, 80),
+        (Stalls::Busy(800), Sender::NOMINAL, 0, 45),
+        (Stalls::One(1000), Sender::NOMINAL, 0, 70),
+        (Stalls::One(1500), Sender::NOMINAL, 0, 40),
+    ] {
+        for habit in HABITS {
+            let mut rig = Rig::new(1, stalls, rise, habit);
+            rig.sender = sender;
+            let delivered = rig.delivered(200) / 2;
+            assert!(
+                delivered >= percent,
+                "{delivered} %: {stalls:?} {sender:?} {rise} {habit:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_busy_board_sends_within_its_retries_and_the_tolerance() {
+    for (rise, habit) in [0, 120]
+        .into_iter()
+        .flat_map(|rise| HABITS.map(|h| (rise, h)))
+    {
+        let mut rig = Rig::new(1, Stalls::Busy(350), rise, habit);
+        for _ in 0..100 {
+            assert!(
+                rig.send("4f:82:10:00".parse().unwrap(), 4),
+                "{rise} {habit:?}"
+            );
+        }
+    }
+    for rise in [0, 120, 250] {
+        let mut rig = Rig::new(1, Stalls::Busy(300), rise, Habit::None);
+        (0..5).for_each(|_| assert!(rig.send("4f:82:10:00".parse().unwrap(), 4)));
+        rig.wire.board.pins[OURS].stalls.clear();
+        assert_eq!(rig.wire.send(OURS, "4f:82:10:00"), Outcome::Sent);
+        assert_in_specification(&rig.wire.pulses());
+    }
+}
+
+#[test]
+fn a_frame_whose_last_acknowledge_overran_is_delivered_once() {
+    const BYTES: [u8; 3] = [0x04, 0x89, 0x00];
+    for_each_seed(500, |random| {
+        let mut rig = Rig::new(
+            random.u64(..),
+            Stalls::One(0),
+            any_rise(random),
+            Habit::None,
+        );
+        rig.sender = Sender::any(random);
+        let steps = rig.sender.attempt(&BYTES, false, random);
+        let wire = &mut rig.wire;
+        let end = wire.board.now + steps.last().unwrap().0 * 1000;
+        let last_fall = steps.iter().rfind(|step| step.1 == Step::Pull).unwrap().0;
+        let overrun = wire.board.now + last_fall * 1000 + millis(1)..end + random.u64(1..millis(3));
+        // The second stall hides the beginning of the retry.
+        let retry = overrun.end + 3000 * rig.sender.period + millis(1);
+        let blind = retry - 1..retry + random.u64(..millis(5));
+        wire.board.pins[OURS].stalls.extend([overrun, blind]);
+        assert!(!wire.play_to_end(&steps));
+        wire.run_micros((retry - wire.board.now) / 1000 + 1);
+        if !wire.play_to_end(&steps) {
+            wire.run_micros(4 * rig.sender.period);
+            assert!(wire.play_to_end(&steps));
+        }
+        // The same frame is a new one if it comes after seven bit periods.
+        wire.run_micros(7 * rig.sender.period);
+        assert_eq!(wire.frames(OURS).len(), 1);
+        assert_eq!(wire.engines[OURS].losses().repeats, 1);
+        assert_eq!(rig.receive(&BYTES, 1).1.len(), 1);
+    });
+}
+
+#[test]
+fn a_foreign_frame_with_our_own_initiator_is_passed_up() {
+    let mut rig = Rig::new(1, Stalls::One(0), 0, Habit::None);
+    assert!(rig.send("4f:36".parse().unwrap(), 1));
+    for bytes in [[0x4f, 0x36], [0x44, 0x36]] {
+        assert_eq!(rig.receive(&bytes, 1).1, [Frame::new(&bytes).unwrap()]);
+    }
+}
+
+#[test]
+fn a_pin_with_habits_works_and_is_polled_only_if_it_must_be() {
+    for habit in HABITS {
+        for renews_after in [Some(0), Some(millis(40)), None] {
+            let mut rig = Rig::new(1, Stalls::One(0), 0, habit);
+            rig.wire.board.pins[OURS].renews_after = renews_after;
+            for _ in 0..3 {
+                assert!(rig.send("4f:36".parse().unwrap(), 1));
+                assert_eq!(rig.delivered(2), 2);
+            }
+            rig.wire.run_millis(100);
+            let must_poll = habit == Habit::PullingDeafens && renews_after.is_none();
+            assert_eq!(rig.wire.engines[OURS].deadline().is_some(), must_poll);
+            let is_renewed = !rig.status().contains("renewals: 0");
+            assert_eq!(is_renewed, habit != Habit::None);
+        }
+    }
+}
+
+#[test]
+fn status_names_what_is_too_slow() {
+    for (stalls, rise, expected) in [
+        (Stalls::Busy(300), 250, [false, false]),
+        (Stalls::Busy(1500), 0, [true, false]),
+        (Stalls::One(0), 400, [false, true]),
+    ] {
+        let mut rig = Rig::new(1, stalls, rise, Habit::None);
+        rig.delivered(5);
+        let status = rig.status();
+        let found = ["board too slow", "wire too slow"].map(|cause| status.contains(cause));
+        assert_eq!(found, expected, "{status}");
+    }
+}
