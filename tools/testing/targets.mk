@@ -33,7 +33,7 @@ test-guest: ## Run the tests in the VM; T=NAME picks some
 fuzz: ## Fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
 	@tools/testing/fuzz/run $(if $(FUZZ_SECONDS),--seconds $(FUZZ_SECONDS)) $(T)
 
-bench: ## Measure the C framework and ours; T=instructions, memory, wire or latency picks a part
+bench: ## Measure the C framework and ours; T=instructions, memory, wire, latency, boards or sweep picks a part
 	@CEC_KERNEL=plain tools/testing/vm/run --timeout 3000 bench $(T)
 
 stress: ## Race everything under KASAN for STRESS_SECONDS (default: 120)

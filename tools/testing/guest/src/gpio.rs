@@ -2,8 +2,13 @@
 
 //! GPIO drivers on the simulated wire of `cec_wire`.
 
+#[path = "../../../../rust/protocol/tests/host/checks/sender.rs"]
+pub mod far;
+mod trial;
+
 use crate::*;
 use std::{fmt::Display, fs};
+pub use trial::{Score, Trial};
 
 /// What each framework logs for a `cec-gpio` that has no display. The driver carries on.
 pub const HARMLESS: [&str; 2] = ["HDMI node in device tree", "gives no hdmi-phandle"];

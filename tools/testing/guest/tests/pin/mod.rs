@@ -2,6 +2,7 @@
 
 //! The pin engine and `cec_gpio_rust`, on the simulated wire.
 
+mod boards;
 mod compliance;
 #[cfg(any(target_arch = "aarch64", target_arch = "arm"))]
 mod device_tree;

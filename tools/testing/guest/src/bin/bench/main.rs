@@ -3,9 +3,11 @@
 //! Usage: bench [PART...]
 //!
 //! Measures the C framework and ours in one boot, and prints Markdown tables. Fails if a figure
-//! misses its target.
+//! misses its target. The sweep also leaves a chart in `build/vm/stalls.svg`.
 
+mod chart;
 mod cost;
+mod stalls;
 mod wire;
 
 use cec_guest::*;
@@ -42,12 +44,16 @@ impl Figure {
 type Measure = fn(modules::Core) -> Vec<Figure>;
 
 /// Prints a table of what `measure` finds on each framework. Returns how many targets are missed.
-fn compare(title: &str, measure: Measure) -> usize {
-    let [theirs, ours] = [modules::Core::C, modules::Core::Rust].map(|core| {
+fn compare(name: &str, title: &str, measure: Measure) -> usize {
+    let both = [modules::Core::C, modules::Core::Rust].map(|core| {
         let figures = measure(core);
         assert_eq!(modules::unload_all(), NOTHING);
         figures
     });
+    if name == SWEEP {
+        export("stalls.svg", chart::draw(&both).unwrap());
+    }
+    let [theirs, ours] = both;
     println!("\n| {title} | C | Ours | Ratio | Target |\n| --- | ---: | ---: | ---: | --- |");
     let is_missed = |(theirs, ours): &(&Figure, &Figure)| {
         let (c, value, decimals) = (theirs.value, ours.value, ours.decimals);
@@ -72,11 +78,14 @@ fn compare(title: &str, measure: Measure) -> usize {
     theirs.iter().zip(&ours).filter(is_missed).count()
 }
 
-const PARTS: [(&str, &str, Measure); 4] = [
+const SWEEP: &str = "sweep";
+const PARTS: [(&str, &str, Measure); 6] = [
     ("instructions", "Instructions", cost::instructions),
     ("memory", "Bytes", cost::memory),
     ("wire", "On one GPIO wire", wire::speed),
     ("latency", "With interrupts late", wire::latency),
+    ("boards", "On an awkward board, %", stalls::boards),
+    (SWEEP, "On a busy board, %", stalls::sweep),
 ];
 
 fn main() -> ExitCode {
@@ -89,7 +98,7 @@ fn main() -> ExitCode {
     }
     let missed: usize = (PARTS.into_iter())
         .filter(|(name, ..)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
-        .map(|(_, title, measure)| compare(title, measure))
+        .map(|(name, title, measure)| compare(name, title, measure))
         .sum();
     println!("\n{missed} targets missed");
     ExitCode::from(u8::from(missed > 0))

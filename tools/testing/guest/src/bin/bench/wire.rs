@@ -9,13 +9,15 @@ use cec_guest::{
     *,
 };
 
+pub fn driver_of(core: Core) -> Driver {
+    match core {
+        Core::C => Driver::C,
+        Core::Rust => Driver::Rust,
+    }
+}
+
 fn tv_and_player(core: Core) -> (Device, Device) {
-    let driver = if core == Core::C {
-        Driver::C
-    } else {
-        Driver::Rust
-    };
-    gpio::tv_and_player([driver; 2], "")
+    gpio::tv_and_player([driver_of(core); 2], "")
 }
 
 fn interrupts_during(action: impl FnOnce()) -> f64 {
@@ -34,9 +36,17 @@ fn send(device: &Device, message: impl Into<cec_msg>) -> cec_msg {
 pub fn speed(core: Core) -> Vec<Figure> {
     let (tv, player) = tv_and_player(core);
     let idle = interrupts_during(|| sleep_ms(2000)) / 4.0;
-    let longest = interrupts_during(|| {
-        send(&player, "40:89:02:03:04:05:06:07:08:09:0a:0b:0c:0d:0e:0f");
-        tv.receive(100).unwrap();
+    // A 0 costs the receiver one interrupt more than a 1.
+    let [longest, zeros] = [
+        "40:89:02:03:04:05:06:07:08:09:0a:0b:0c:0d:0e:0f",
+        "40:00:00:00:00:00:00:00:00:00:00:00:00:00:00:00",
+    ]
+    .map(|frame| {
+        sleep_ms(20);
+        interrupts_during(|| {
+            send(&player, frame);
+            tv.receive(100).unwrap();
+        })
     });
     const REQUESTS: u64 = 10;
     let answered = (0..REQUESTS).map(|request| {
@@ -62,8 +72,9 @@ pub fn speed(core: Core) -> Vec<Figure> {
             "Interrupts for a 16-byte frame, both ends",
             longest,
             0,
-            RatioAtMost(0.35),
+            RatioAtMost(0.30),
         ),
+        Figure::new("The same, of nearly all zeros", zeros, 0, RatioAtMost(0.32)),
         Figure::new("`04:83` with its answer, ms", answered, 1, AtMost(189.6)),
         Figure::new(
             "Two-byte frames a second",
