@@ -12,20 +12,25 @@ use kernel::{
 /// The name of the platform device.
 pub const DEVICE_NAME: &CStr = c"dw-hdmi-cec";
 
+/// The bridge. CFI compares the callbacks' types by name, so this must have the name that it has in C.
+#[allow(non_camel_case_types)]
+#[repr(C)]
+struct dw_hdmi([u8; 0]);
+
 // The two structs of dw-hdmi-cec.h. That header is private to the bridge's directory, so a
 // distribution's kernel headers lack it. The tests' model is compiled against the real one.
 #[repr(C)]
 struct Callbacks {
-    write: unsafe extern "C" fn(*mut c_void, u8, c_int),
-    read: unsafe extern "C" fn(*mut c_void, c_int) -> u8,
-    enable: unsafe extern "C" fn(*mut c_void),
-    disable: unsafe extern "C" fn(*mut c_void),
+    write: unsafe extern "C" fn(*mut dw_hdmi, u8, c_int),
+    read: unsafe extern "C" fn(*mut dw_hdmi, c_int) -> u8,
+    enable: unsafe extern "C" fn(*mut dw_hdmi),
+    disable: unsafe extern "C" fn(*mut dw_hdmi),
 }
 
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct PlatformData {
-    bridge: *mut c_void,
+    bridge: *mut dw_hdmi,
     callbacks: *const Callbacks,
     irq: c_int,
 }
@@ -82,7 +87,7 @@ impl<'a> Resources<'a> {
 
 impl Block {
     #[inline]
-    fn call<R: Default>(&self, call: impl FnOnce(&Callbacks, *mut c_void) -> R) -> R {
+    fn call<R: Default>(&self, call: impl FnOnce(&Callbacks, *mut dw_hdmi) -> R) -> R {
         // SAFETY: By the type invariant.
         let call = |data: &PlatformData| call(unsafe { &*data.callbacks }, data.bridge);
         self.0.with(call).unwrap_or_default()

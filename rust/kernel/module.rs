@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Keeping other modules loaded.
+//! Keeping other modules loaded, and learning that one goes.
 
 use crate::bindings;
-use kernel::prelude::*;
+use kernel::{error::to_result, prelude::*, sync::Arc, types::Opaque};
 
 /// The module that the calling code is linked into, once this is inlined.
 pub(crate) const THIS_MODULE: *mut bindings::module = &raw mut bindings::__this_module;
@@ -35,6 +35,64 @@ impl Owner {
             return None;
         }
         Some(Pinned(self))
+    }
+
+    /// Has `going` called when the module has exited, before its memory is freed. That may sleep,
+    /// but must not make or drop a watch. Sleeps.
+    pub fn watch<T: Send + Sync>(self, value: Arc<T>, going: fn(&T)) -> Result<OwnerWatch<T>> {
+        let watcher = Watcher {
+            block: Opaque::new(bindings::notifier_block {
+                notifier_call: Some(Watcher::<T>::state_changed),
+                ..pin_init::zeroed()
+            }),
+            owner: self,
+            value,
+            going,
+        };
+        let watcher = KBox::pin(watcher, GFP_KERNEL)?;
+        // SAFETY: The block stays where it is until `OwnerWatch` has unregistered it.
+        to_result(unsafe { bindings::register_module_notifier(watcher.block.get()) })?;
+        Ok(OwnerWatch(watcher))
+    }
+}
+
+#[repr(C)]
+struct Watcher<T> {
+    block: Opaque<bindings::notifier_block>,
+    owner: Owner,
+    value: Arc<T>,
+    going: fn(&T),
+}
+
+impl<T> Watcher<T> {
+    /// # Safety
+    ///
+    /// Only for the module loader: `this` is a live `Self`.
+    unsafe extern "C" fn state_changed(
+        this: *mut bindings::notifier_block,
+        state: c_ulong,
+        module: *mut c_void,
+    ) -> c_int {
+        // SAFETY: By the function's requirement.
+        let this = unsafe { &*this.cast::<Self>() };
+        let is_going = state == bindings::module_state_MODULE_STATE_GOING as c_ulong;
+        if is_going && this.owner.0 == module.cast() {
+            (this.going)(&this.value);
+        }
+        bindings::NOTIFY_DONE as c_int
+    }
+}
+
+/// From [`Owner::watch`]. Dropping it ends the watch, and sleeps until a running call has returned.
+pub struct OwnerWatch<T>(Pin<KBox<Watcher<T>>>);
+
+// SAFETY: A notifier can be unregistered from any thread, and an `Arc<T>` dropped there.
+unsafe impl<T: Send + Sync> Send for OwnerWatch<T> {}
+
+impl<T> Drop for OwnerWatch<T> {
+    fn drop(&mut self) {
+        // SAFETY: `Owner::watch` registered the block.
+        unsafe { bindings::unregister_module_notifier(self.0.block.get()) };
     }
 }
 

@@ -54,7 +54,7 @@ impl Shim {
     /// A C driver counts on its callbacks having run, and its fields being current, on return.
     fn catch_up(&self, wait_for_claim: bool) {
         self.adapter.flush();
-        if wait_for_claim && self.registered.lock().is_some() {
+        if wait_for_claim && self.is_registered() {
             self.adapter.wait_for_claim();
         }
         self.mirror_state();

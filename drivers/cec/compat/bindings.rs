@@ -14,13 +14,14 @@
 pub use cec_kernel::{bindings::*, uapi::*};
 use kernel::ffi;
 
-// Only ever behind a pointer.
-pub enum cec_data {}
-pub enum cec_fh {}
-pub enum cec_notifier {}
-pub enum cec_pin {}
-pub enum drm_connector {}
-pub enum edid {}
+/// Types that are only ever behind a pointer. As C structs, they have C's names in CFI's hashes.
+macro_rules! opaque {
+    ($($name:ident),*) => {$(
+        #[repr(C)]
+        pub struct $name([u8; 0]);
+    )*};
+}
+opaque!(cec_data, cec_fh, cec_notifier, cec_pin, drm_connector, edid);
 
 include!(concat!(
     env!("CEC_GENERATED"),

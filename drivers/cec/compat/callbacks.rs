@@ -46,6 +46,13 @@ impl AdapterOps for Shim {
     fn enable(&self, on: bool) -> Result {
         let _lock = self.lock();
         *self.hardware.lock() = Default::default();
+        let _node = self.lock_node();
+        // SAFETY: The field is valid, and `adap->lock` is held.
+        let is_enabled = unsafe { (*self.raw()).is_enabled };
+        // Unregistering may have overtaken the request to switch on.
+        if on == is_enabled || on && self.is_unregistered() {
+            return Ok(());
+        }
         let enable = self.ops().adap_enable.ok_or(EINVAL)?;
         // SAFETY: By `Shim`'s invariant. The field is written under `adap->lock`.
         unsafe {

@@ -3,19 +3,25 @@
 //! Keeps a deleted adapter's memory until its driver has finished with the device.
 //!
 //! Drivers stop their threads and managed interrupts only after they have deleted the adapter that
-//! those use, both when they are unbound and when their probe fails.
+//! those use, both when they are unbound and when their probe fails. The C API does not say which
+//! device that is: the adapter's parent may be another, or not yet given. But the driver core keeps
+//! that device locked until its resources have been released, so a moment at which no device is
+//! locked comes after that.
 
-use crate::shim::Shim;
+use crate::{bindings, shim::Shim};
 use cec_kernel::{
     queue::OwnedQueue,
     singleton::{Published, Singleton},
-    unbind,
 };
 use kernel::{
     prelude::*,
     sync::Arc,
+    time::{delay::fsleep, Delta},
     workqueue::{impl_has_work, WorkItem},
 };
+
+/// Nothing tells of a device being unlocked, and nothing but memory waits for it.
+const RECHECK: Delta = Delta::from_millis(100);
 
 /// Holds each adapter at most once, in room of the adapter's own.
 static QUEUE: Singleton<OwnedQueue> = Singleton::new();
@@ -40,11 +46,12 @@ impl_has_work! {
 impl WorkItem for Shim {
     type Pointer = Arc<Self>;
 
-    fn run(shim: Arc<Self>) {
-        // An adapter that was never registered has no parent to watch.
-        unbind::wait_for_probes();
-        if let Some(parent) = shim.parent.as_ref() {
-            parent.wait();
+    fn run(_freed_on_return: Arc<Self>) {
+        // This module is unloaded only after its drivers, and need not wait for other devices.
+        let is_loaded = || QUEUE.with(|_| Ok(())).is_ok();
+        // SAFETY: It has no requirement.
+        while is_loaded() && unsafe { bindings::cec_compat_any_device_is_locked() } {
+            fsleep(RECHECK);
         }
     }
 }

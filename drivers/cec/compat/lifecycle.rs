@@ -4,6 +4,9 @@
 //!
 //! Drivers log through `devnode.dev` and keep the adapter alive with references to it. That device
 //! has the name of the core's node, but is never added.
+//!
+//! However an adapter ends, it goes through the same steps in the same order: it is retired from
+//! service, deleted once nothing holds that device, and freed by [`disposal`](crate::disposal).
 
 use crate::{
     bindings::{self, cec_adap_ops, cec_adapter, device},
@@ -11,7 +14,7 @@ use crate::{
     shim::{Registered, Shim},
 };
 use cec_core::{Adapter, AdapterOps, Capabilities, Options};
-use cec_kernel::{module::Owner, unbind::UnbindWatch, work::Work};
+use cec_kernel::{module::Owner, work::Work};
 use cec_protocol::Config;
 use core::mem::offset_of;
 use kernel::{
@@ -64,8 +67,8 @@ pub(crate) fn into_raw(shim: Result<Arc<Shim>>) -> *mut cec_adapter {
 /// `parent` must be bound to a driver, and the driver must not be using the adapter otherwise.
 unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
     let raw = shim.raw();
-    // SAFETY: By the function's requirement. A driver's module stays while its adapter is
-    // registered, and the core pins it only during that time.
+    // SAFETY: By the function's requirement. The core pins the module only while the adapter is
+    // in service, and the watch below ends that before the module is freed.
     let (bound, owner, watchdog_ms) = unsafe {
         let driver = parent
             .as_ref()
@@ -86,7 +89,7 @@ unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
         options = options.report_cancellations();
     }
 
-    let watch = UnbindWatch::new(bound)?;
+    let watch = owner.watch(shim.clone(), Shim::orphaned)?;
     let mut registered = shim.registered.lock();
     let configured = Work::attach(shim.clone())?;
     let hardware: Arc<dyn AdapterOps> = match shim.pin.as_ref() {
@@ -121,9 +124,48 @@ unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
         _configured: configured,
         _registration: registration,
     });
-    shim.parent.populate(watch);
+    *shim.owner.lock() = Some(watch);
     shim.set_registered(true);
     Ok(())
+}
+
+impl Shim {
+    /// Removes the node and ends all calls to the driver, unless that has been done.
+    fn retire(&self) {
+        // Held throughout, so that a second caller waits for the first.
+        let mut registered = self.registered.lock();
+        if registered.is_some() {
+            self.set_registered(false);
+        }
+        self.stop_following();
+        *registered = None;
+    }
+
+    /// The module of the parent's driver is going, and the adapter is still registered: DRM keeps
+    /// a bridge's for as long as the card. No driver is left to switch off.
+    fn orphaned(&self) {
+        self.set_registered(false);
+        let lock = self.lock();
+        // SAFETY: The field is valid, and is written under `adap->lock`.
+        unsafe { (*self.raw()).is_enabled = false };
+        drop(lock);
+        self.retire();
+    }
+}
+
+/// # Safety
+///
+/// `raw` must be an adapter that is not in service, and the caller gives up the driver's reference.
+unsafe fn delete(raw: *mut cec_adapter) {
+    // SAFETY: By the function's requirement, this is the reference from `into_raw`.
+    let shim = unsafe { Arc::from_raw(raw.cast::<Shim>()) };
+    shim.stop_following();
+    if let Some(free) = shim.ops().adap_free {
+        // SAFETY: By `Shim`'s invariant, and this is the last call to the driver.
+        unsafe { free(raw) };
+    }
+    shim.deleted.set(true);
+    dispose_of(shim);
 }
 
 /// # Safety
@@ -132,7 +174,7 @@ unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
 unsafe extern "C" fn release(device: *mut device) {
     // SAFETY: The device is part of an adapter, and by unregistering that the driver has left
     // deleting it to this function.
-    unsafe { cec_delete_adapter(device.byte_sub(offset_of!(cec_adapter, devnode.dev)).cast()) };
+    unsafe { delete(device.byte_sub(offset_of!(cec_adapter, devnode.dev)).cast()) };
 }
 
 c_api! {
@@ -159,26 +201,22 @@ c_api! {
     fn cec_unregister_adapter(raw: *mut cec_adapter) {
         // SAFETY: By this function's requirement.
         let Some(shim) = (unsafe { Shim::from_raw(raw) }) else { return };
-        shim.stop_following();
-        let Some(registered) = shim.registered.lock().take() else { return };
-        shim.set_registered(false);
-        drop(registered);
+        shim.retire();
+        let Some(watch) = shim.owner.lock().take() else { return };
+        drop(watch);
         // SAFETY: `register` took this reference. `shim` is not used again.
         unsafe { bindings::put_device(&raw mut (*raw).devnode.dev) };
     }
 
-    /// Deletes an adapter that is not registered.
+    /// Deletes an adapter. One that has been registered is unregistered, which deletes it.
     fn cec_delete_adapter(raw: *mut cec_adapter) {
-        // SAFETY: By this function's requirement.
-        let Some(shim) = (unsafe { Shim::from_raw(raw) }) else { return };
-        shim.stop_following();
-        // SAFETY: This is the last call to the driver, and the reference from `into_raw`.
+        // SAFETY: By this function's requirement, which also gives up the driver's reference.
         unsafe {
-            if let Some(free) = shim.ops().adap_free {
-                free(raw);
+            match Shim::from_raw(raw).map(|shim| shim.is_registered() || shim.is_unregistered()) {
+                Some(true) => cec_unregister_adapter(raw),
+                Some(false) => delete(raw),
+                None => {}
             }
-            shim.deleted.set(true);
-            dispose_of(Arc::from_raw(raw.cast::<Shim>()));
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::{
     shim::Shim,
 };
 use cec_core::{
-    notifier::{self, Source, Takes},
+    notifier::{self, Port, Source, Takes},
     PhysAddr,
 };
 use core::ptr::null_mut;
@@ -19,23 +19,19 @@ use kernel::{device::Device, prelude::*};
 
 static FOLLOWER: Option<Source> = None;
 
+/// Drivers name a display by a device that they have already released, so it is not touched.
+///
 /// # Safety
 ///
-/// Each pointer must be null, or valid during `'a`.
-unsafe fn port<'a>(
-    display: *mut device,
-    name: *const c_char,
-) -> Result<(&'a Device, Option<&'a CStr>)> {
+/// `name` must be null or a string.
+unsafe fn port(display: *mut device, name: *const c_char) -> Result<Port> {
     if display.is_null() {
         return Err(EINVAL);
     }
     // SAFETY: By the function's requirement.
-    Ok(unsafe {
-        (
-            Device::from_raw(display),
-            (!name.is_null()).then(|| CStr::from_char_ptr(name)),
-        )
-    })
+    let name = (!name.is_null()).then(|| unsafe { CStr::from_char_ptr(name) });
+    // `Device` is a transparent wrapper.
+    Port::by_address(display.cast(), name)
 }
 
 /// # Safety
@@ -55,7 +51,7 @@ c_api! {
     ) -> *mut cec_notifier {
         // SAFETY: By this function's requirement.
         let (port, connector) = unsafe { (port(display, name), connector_in(info)) };
-        let source = port.and_then(|(display, name)| Source::register(display, name, connector));
+        let source = port.and_then(|port| Source::register_port(port, connector));
         let boxed = source.ok().and_then(|source| KBox::new(Some(source), GFP_KERNEL).ok());
         boxed.map_or(null_mut(), |boxed| KBox::into_raw(boxed).cast())
     }
@@ -91,7 +87,7 @@ c_api! {
         raw: *mut cec_adapter,
     ) -> *mut cec_notifier {
         // SAFETY: By this function's requirement.
-        let (Some(shim), Ok((display, name))) = (unsafe { (Shim::from_raw(raw), port(display, name)) }) else {
+        let (Some(shim), Ok(port)) = (unsafe { (Shim::from_raw(raw), port(display, name)) }) else {
             return null_mut();
         };
         // SAFETY: The adapter is valid, and its driver sets the field before this call.
@@ -99,7 +95,7 @@ c_api! {
             true => Takes::Connector,
             false => Takes::Everything,
         };
-        let Ok(following) = notifier::follow(&shim.adapter, display, name, takes) else {
+        let Ok(following) = notifier::follow_port(&shim.adapter, port, takes) else {
             return null_mut();
         };
         let earlier = shim.following.lock().replace(following);

@@ -2,7 +2,7 @@
 
 //! A `struct cec_adapter`, and the adapter of the core that it stands for.
 //!
-//! Lock order: `registration`, the core's driver mutex, `adap->lock`, `hardware`.
+//! Lock order: `registered`, the core's driver mutex, `adap->lock`, `devnode.lock`, `hardware`.
 
 use crate::{
     bindings::{cec_adap_ops, cec_adapter, cec_msg},
@@ -10,9 +10,9 @@ use crate::{
 };
 use cec_core::{notifier::Following, uapi, Adapter, LogAddrSet, Registration, Transmit};
 use cec_kernel::{
+    module::OwnerWatch,
     new_work,
     relaxed::Relaxed,
-    unbind::UnbindWatch,
     work::{self, Work},
 };
 use kernel::{
@@ -56,12 +56,15 @@ pub(crate) struct Shim {
     /// Makes the `configured` call, which must come with no lock held.
     #[pin]
     pub(crate) configured: Work<Self>,
+    /// Present while the adapter is in service.
     #[pin]
     pub(crate) registered: Mutex<Option<Registered>>,
+    /// Present from when the driver registers the adapter until it unregisters it.
+    #[pin]
+    pub(crate) owner: Mutex<Option<OwnerWatch<Self>>>,
     #[pin]
     pub(crate) following: Mutex<Option<Following>>,
     pub(crate) pin: SetOnce<PinParts>,
-    pub(crate) parent: SetOnce<UnbindWatch>,
     pub(crate) deleted: Relaxed<bool>,
     #[pin]
     pub(crate) disposal: workqueue::Work<Self>,
@@ -93,9 +96,9 @@ impl Shim {
             message: Opaque::zeroed(),
             configured <- new_work!("cec_configured"),
             registered <- new_mutex!(None),
+            owner <- new_mutex!(None),
             following <- new_mutex!(None),
             pin: SetOnce::new(),
-            parent: SetOnce::new(),
             deleted: Relaxed::default(),
             disposal <- kernel::new_work!("cec_disposal"),
         })
@@ -133,15 +136,26 @@ impl Shim {
         unsafe { Mutex::from_raw(&raw mut (*self.raw()).lock) }.lock()
     }
 
+    /// Takes `devnode.lock`, which keeps the adapter from being registered or unregistered.
+    pub(crate) fn lock_node(&self) -> MutexGuard<'_, ()> {
+        // SAFETY: By the type invariant.
+        unsafe { Mutex::from_raw(&raw mut (*self.raw()).devnode.lock) }.lock()
+    }
+
     /// Sets what `cec_is_registered()` and `cec_get_device()` look at.
     pub(crate) fn set_registered(&self, registered: bool) {
+        let _lock = self.lock_node();
         // SAFETY: By the type invariant, and the fields are written under their lock.
         unsafe {
             let node = &raw mut (*self.raw()).devnode;
-            let _lock = Mutex::from_raw(&raw mut (*node).lock).lock();
             (&raw mut (*node).registered).write_volatile(registered);
             (&raw mut (*node).unregistered).write_volatile(!registered);
         }
+    }
+
+    pub(crate) fn is_registered(&self) -> bool {
+        // SAFETY: The field is valid, and is written with single stores.
+        unsafe { (&raw const (*self.raw()).devnode.registered).read_volatile() }
     }
 
     /// Once this is true, the driver is only told to switch off and to free.

@@ -21,6 +21,7 @@ mod framework;
 mod handle_table;
 mod ioctl;
 mod keys;
+mod legacies;
 mod log;
 mod node;
 pub mod notifier;

@@ -2,7 +2,7 @@
 
 //! What all adapters share: the major number, the subsystem and the table of nodes.
 
-use crate::{file::OpenFile, node::Node, notifier::Directory};
+use crate::{file::OpenFile, legacies::Legacies, node::Node, notifier::Directory};
 use cec_kernel::{
     chrdev::Region,
     debugfs::Dir,
@@ -38,6 +38,8 @@ pub(crate) struct Framework {
     nodes: SpinLock<KVec<Place>>,
     #[pin]
     pub(crate) notifier: Mutex<Directory>,
+    #[pin]
+    pub(crate) legacies: Mutex<Legacies>,
     /// The kernel's C framework, which owns the bus and the debugfs directory if it came first.
     /// Last, so that it stays loaded until the rest is gone.
     c_framework: Option<Exporter>,
@@ -61,6 +63,7 @@ impl Framework {
             debugfs: Arc::new(Dir::shared(c"cec"), GFP_KERNEL)?,
             nodes <- new_spinlock!(KVec::from_elem(Place::Free, NODE_NUMBERS, GFP_KERNEL)?),
             notifier <- new_mutex!(Directory::default()),
+            legacies <- new_mutex!(Legacies::new()?),
             c_framework,
         });
         FRAMEWORK.publish(Arc::pin_init(framework, GFP_KERNEL)?)

@@ -3,10 +3,13 @@
 //! Where a display driver and a separate CEC driver meet.
 //!
 //! The display driver registers a [`Source`] for each HDMI port and feeds it the physical address.
-//! The CEC driver [`follow`]s the display's device. Either may come or go first. Everything here
-//! sleeps, and must not be called from an [`AdapterOps`](crate::AdapterOps) method.
+//! The CEC driver [`follow`]s the display's device. Either may come or go first.
+//!
+//! Everything here sleeps, but never waits for an adapter's driver, which learns of a change from
+//! the adapter's worker. That driver may itself be waiting for the display's interrupt thread.
 
 use crate::{framework::Framework, Adapter, Connector, PhysAddr};
+use core::cmp::Reverse;
 use kernel::{
     device::Device,
     prelude::*,
@@ -15,22 +18,38 @@ use kernel::{
 };
 
 /// One HDMI port of a display device. With no name it stands for any of the device's ports.
-struct Port {
-    device: ARef<Device>,
+pub struct Port {
+    /// The device's address.
+    display: usize,
+    /// Keeps another device from getting that address.
+    _held: Option<ARef<Device>>,
     name: Option<CString>,
 }
 
 impl Port {
-    fn new(device: &Device, name: Option<&CStr>) -> Result<Self> {
+    fn new(display: &Device, name: Option<&CStr>) -> Result<Self> {
         Ok(Self {
-            device: device.into(),
+            _held: Some(display.into()),
+            ..Self::by_address(display, name)?
+        })
+    }
+
+    /// For a caller that holds no reference to `display`, which may have been freed already.
+    pub fn by_address(display: *const Device, name: Option<&CStr>) -> Result<Self> {
+        Ok(Self {
+            display: display.addr(),
+            _held: None,
             name: name.map(CString::try_from).transpose()?,
         })
     }
 
     fn matches(&self, other: &Self) -> bool {
         let names = self.name.as_deref().zip(other.name.as_deref());
-        core::ptr::eq(&*self.device, &*other.device) && names.is_none_or(|(a, b)| a == b)
+        self.display == other.display && names.is_none_or(|(a, b)| a == b)
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        self.display == other.display && self.name.as_deref() == other.name.as_deref()
     }
 }
 
@@ -38,7 +57,17 @@ struct SourceEntry {
     id: u64,
     port: Port,
     phys_addr: PhysAddr,
+    /// Orders the sources by the last change of their address.
+    changed_at: u64,
     connector: Option<Connector>,
+}
+
+/// The source that a follower of `port` hears. A display may register several outputs as one port.
+/// Then it is the one that got an address last, or if none has one, that lost it last.
+fn source_of<'a>(sources: &'a [SourceEntry], port: &Port) -> Option<&'a SourceEntry> {
+    let first = sources.iter().find(|source| source.port.matches(port))?;
+    (sources.iter().filter(|source| source.port.is(&first.port)))
+        .min_by_key(|source| Reverse((source.phys_addr.is_valid(), source.changed_at)))
 }
 
 struct FollowerEntry {
@@ -55,19 +84,19 @@ struct FollowerEntry {
 pub(crate) struct Directory {
     sources: KVec<SourceEntry>,
     followers: KVec<FollowerEntry>,
-    last_id: u64,
+    last_number: u64,
 }
 
 impl Directory {
-    fn new_id(&mut self) -> u64 {
-        self.last_id += 1;
-        self.last_id
+    fn next_number(&mut self) -> u64 {
+        self.last_number += 1;
+        self.last_number
     }
 
     /// Tells each follower whose source has come or gone, or is the one that `changed`.
     fn inform(&mut self, changed: Option<u64>) {
         for follower in &mut self.followers {
-            let source = self.sources.iter().find(|s| s.port.matches(&follower.port));
+            let source = source_of(&self.sources, &follower.port);
             let id = source.map(|source| source.id);
             let is_new = core::mem::replace(&mut follower.source, id) != id;
             if !is_new && (id.is_none() || id != changed) {
@@ -81,8 +110,6 @@ impl Directory {
                     .adapter
                     .set_connector(source.and_then(|source| source.connector));
             }
-            // The display may cut the CEC block's power as soon as it has reported the loss.
-            follower.adapter.flush();
         }
     }
 }
@@ -95,19 +122,26 @@ pub struct Source {
 
 impl Source {
     /// Registers `port` of `display`, which has no physical address yet. A display with only one
-    /// port need not name it.
+    /// port need not name it. Of several sources with one name, followers hear the one that got
+    /// its address last.
     pub fn register(
         display: &Device,
         port: Option<&CStr>,
         connector: Option<Connector>,
     ) -> Result<Self> {
+        Self::register_port(Port::new(display, port)?, connector)
+    }
+
+    /// As [`Self::register`].
+    pub fn register_port(port: Port, connector: Option<Connector>) -> Result<Self> {
         let framework = Framework::get()?;
         let mut directory = framework.notifier.lock();
-        let id = directory.new_id();
+        let id = directory.next_number();
         let entry = SourceEntry {
             id,
-            port: Port::new(display, port)?,
+            port,
             phys_addr: PhysAddr::INVALID,
+            changed_at: 0,
             connector,
         };
         directory.sources.push(entry, GFP_KERNEL)?;
@@ -119,8 +153,10 @@ impl Source {
     /// Passes on the physical address, or [`PhysAddr::INVALID`] when hotplug is lost.
     pub fn set_phys_addr(&self, address: PhysAddr) {
         let mut directory = self.framework.notifier.lock();
-        if let Some(source) = directory.sources.iter_mut().find(|s| s.id == self.id) {
-            source.phys_addr = address;
+        let now = directory.next_number();
+        let source = directory.sources.iter_mut().find(|s| s.id == self.id);
+        if let Some(source) = source.filter(|source| source.phys_addr != address) {
+            (source.phys_addr, source.changed_at) = (address, now);
         }
         directory.inform(Some(self.id));
     }
@@ -156,12 +192,17 @@ pub fn follow(
     port: Option<&CStr>,
     takes: Takes,
 ) -> Result<Following> {
+    follow_port(adapter, Port::new(display, port)?, takes)
+}
+
+/// As [`follow`].
+pub fn follow_port(adapter: &Adapter, port: Port, takes: Takes) -> Result<Following> {
     let framework = Framework::get()?;
     let mut directory = framework.notifier.lock();
-    let id = directory.new_id();
+    let id = directory.next_number();
     let entry = FollowerEntry {
         id,
-        port: Port::new(display, port)?,
+        port,
         adapter: adapter.clone(),
         takes,
         source: None,

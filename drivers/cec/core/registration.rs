@@ -140,6 +140,9 @@ impl Registration {
 /// The time in which the core calls a driver.
 struct Service {
     node: Arc<Node>,
+    framework: Arc<Framework>,
+    /// The settings that it started with, if they came from the module's parameter.
+    defaults: Option<Debounce>,
     _sleep: SleepWatch<Shared>,
     _timer: timer::Attached<Shared>,
     _work: work::Attached<Shared>,
@@ -178,12 +181,15 @@ impl Service {
             driver_handles_sleep: options.driver_handles_sleep,
             removed: Default::default(),
         };
-        let service = Self {
+        let mut service = Self {
             node: Arc::new(node, GFP_KERNEL)?,
+            framework: Framework::get()?,
+            defaults: None,
             _sleep: SleepWatch::new(shared.clone())?,
             _timer: Timer::attach(shared.clone()),
             _work: work,
         };
+        let debounce = service.first_settings();
 
         let mut guard = shared.lock_driver();
         *guard.driver = Some(Driver {
@@ -196,18 +202,38 @@ impl Service {
             state.config = config;
             state.host.keys = keys;
             state.host.log.node = Some(number);
-            state.set_debounce(Debounce {
-                ms: HPD_DEBOUNCE_MS.get(),
-                hold: false,
-            });
+            state.set_debounce(debounce);
         });
         Ok(service)
+    }
+
+    /// Those that the connector's last adapter left, or else the defaults.
+    fn first_settings(&mut self) -> Debounce {
+        let connector = self.node.shared.state.lock().host.connector;
+        let left = connector.and_then(|connector| self.framework.legacies.lock().take(connector));
+        left.unwrap_or_else(|| {
+            *self.defaults.insert(Debounce {
+                ms: HPD_DEBOUNCE_MS.get(),
+                hold: false,
+            })
+        })
+    }
+
+    /// Keeps the settings for the connector's next adapter, if the user has made any.
+    fn leave_settings(&self) {
+        let state = self.node.shared.state.lock();
+        let (connector, settings) = (state.host.connector, state.debounce());
+        drop(state);
+        if let Some(connector) = connector.filter(|_| Some(settings) != self.defaults) {
+            self.framework.legacies.lock().leave(connector, settings);
+        }
     }
 }
 
 impl Drop for Service {
     fn drop(&mut self) {
         self.node.removed.set(true);
+        self.leave_settings();
         let mut guard = self.node.shared.lock_driver();
         let (keys, _hardware) = guard.apply(|state| {
             state.remove();

@@ -4,10 +4,7 @@
 
 use cec_core::{Adapter, Frame, LogAddrSet, Outcome};
 use cec_kernel::i2c::Link;
-use kernel::{
-    prelude::*,
-    time::{delay::fsleep, Delta},
-};
+use kernel::{prelude::*, time::Delta};
 
 const STATUS: u8 = 0x00;
 const LAST_ERROR: u8 = 0x01;
@@ -37,7 +34,7 @@ const RECEIVED: u8 = 0x81;
 const ERROR: u8 = 0x82;
 const RECEIVED_AND_ERROR: u8 = 0x83;
 
-const RESET_TIME: Delta = Delta::from_millis(250);
+pub(crate) const RESET_TIME: Delta = Delta::from_millis(250);
 /// How often a transfer is tried if repeating it does no harm.
 const TRIES: u32 = 3;
 
@@ -102,15 +99,13 @@ impl Chip {
         })
     }
 
-    /// Resets the chip, and starts it with these addresses.
+    /// The chip then answers no transfer for [`RESET_TIME`].
+    pub(crate) fn reset(&self) -> Result {
+        self.transfer(&[CONTROL, RESET], &mut [], 1)
+    }
+
+    /// Starts a chip that has been reset, with these addresses.
     pub(crate) fn start(&self, addresses: LogAddrSet) -> Result {
-        // A reset that the bus reports as failed may have begun, and then the chip is deaf.
-        let reset = || {
-            let result = self.transfer(&[CONTROL, RESET], &mut [], 1);
-            fsleep(RESET_TIME);
-            result
-        };
-        reset().or_else(|_| reset())?;
         self.set_addresses(addresses)?;
         self.write(&[CONFIGURATION, REPORT_ERRORS])?;
         self.write(&[CONTROL, ON])
