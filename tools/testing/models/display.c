@@ -4,6 +4,7 @@
 #include <linux/debugfs.h>
 #include <linux/hrtimer.h>
 #include <linux/module.h>
+#include <linux/pci.h>
 #include <linux/platform_device.h>
 #include <media/cec-notifier.h>
 
@@ -11,16 +12,23 @@
 
 static char *chip = "dw-hdmi";
 module_param(chip, charp, 0444);
-MODULE_PARM_DESC(chip, "dw-hdmi, tda998x, or tda9950 for that chip on its own");
+MODULE_PARM_DESC(chip, "dw-hdmi, tda9950, tda998x, tda19988, cros-ec or cros-ec-v0");
 
 static char *port = KBUILD_MODNAME;
 module_param(port, charp, 0444);
-MODULE_PARM_DESC(port, "The platform device in whose name the notifier is fed");
+MODULE_PARM_DESC(port, "The platform or PCI device in whose name the notifier is fed");
 
-static const struct model *const models[] = { &dw_hdmi_model, &tda998x_model, &tda9950_model };
+static char *port_name;
+module_param(port_name, charp, 0444);
+MODULE_PARM_DESC(port_name, "The name under which each of its outputs is registered");
+
+static const struct model *const models[] = {
+	&dw_hdmi_model, &tda9950_model, &tda998x_model, &tda19988_model,
+	&cros_ec_model, &cros_ec_v0_model,
+};
 static const struct model *model;
 static struct platform_device *display;
-static struct cec_notifier *notifier;
+static struct cec_notifier *notifiers[3], **notifier = notifiers;
 static struct hrtimer chatter;
 static u32 chatter_us;
 
@@ -35,22 +43,45 @@ u8 model_reported_length(u8 len)
 	return wrong <= U8_MAX ? wrong : len;
 }
 
+static struct device *find_port(void)
+{
+	struct device *dev = bus_find_device_by_name(&platform_bus_type, NULL, port);
+
+#ifdef CONFIG_PCI
+	if (!dev)
+		dev = bus_find_device_by_name(&pci_bus_type, NULL, port);
+#endif
+	return dev;
+}
+
+static int output_set(void *unused, u64 index)
+{
+	if (index >= ARRAY_SIZE(notifiers))
+		return -EINVAL;
+	notifier = &notifiers[index];
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(output_fops, NULL, output_set, "%llu\n");
+
 static int connector_set(void *unused, u64 id)
 {
 	struct cec_connector_info info = { .type = CEC_CONNECTOR_TYPE_DRM, .drm.connector_id = id };
-	struct device *dev __free(put_device) = bus_find_device_by_name(&platform_bus_type, NULL, port);
+	struct device *dev __free(put_device) = find_port();
 
 	if (!dev)
 		return -ENODEV;
-	cec_notifier_conn_unregister(notifier);
-	notifier = id ? cec_notifier_conn_register(dev, NULL, &info) : NULL;
-	return id && !notifier ? -ENOMEM : 0;
+	cec_notifier_conn_unregister(*notifier);
+	*notifier = id ? cec_notifier_conn_register(dev, port_name, &info) : NULL;
+	return id && !*notifier ? -ENOMEM : 0;
 }
 DEFINE_DEBUGFS_ATTRIBUTE(connector_fops, NULL, connector_set, "%llu\n");
 
 static int phys_addr_set(void *unused, u64 address)
 {
-	cec_notifier_set_phys_addr(notifier, address);
+	if (model->plug)
+		model->plug(address);
+	else
+		cec_notifier_set_phys_addr(*notifier, address);
 	return 0;
 }
 DEFINE_DEBUGFS_ATTRIBUTE(phys_addr_fops, NULL, phys_addr_set, "%llu\n");
@@ -77,6 +108,7 @@ DEFINE_DEBUGFS_ATTRIBUTE(chatter_fops, NULL, chatter_set, "%llu\n");
 
 static void add_files(struct dentry *dir)
 {
+	debugfs_create_file_unsafe("output", 0200, dir, NULL, &output_fops);
 	debugfs_create_file_unsafe("connector", 0200, dir, NULL, &connector_fops);
 	debugfs_create_file_unsafe("phys_addr", 0200, dir, NULL, &phys_addr_fops);
 	debugfs_create_file_unsafe("chatter_us", 0200, dir, NULL, &chatter_fops);
@@ -85,12 +117,15 @@ static void add_files(struct dentry *dir)
 	debugfs_create_u32("wrong_length", 0600, dir, &model_faults.wrong_length);
 	debugfs_create_u32("failing_transfer", 0600, dir, &model_faults.failing_transfer);
 	debugfs_create_bool("fail_after_effect", 0600, dir, &model_faults.fail_after_effect);
+	debugfs_create_bool("unreachable", 0600, dir, &model_faults.unreachable);
+	debugfs_create_u32("command_delay_us", 0600, dir, &model_faults.command_delay_us);
 }
 
 static void remove_files(void *dir)
 {
 	debugfs_remove(dir);
-	cec_notifier_conn_unregister(notifier);
+	for (int i = 0; i < ARRAY_SIZE(notifiers); i++)
+		cec_notifier_conn_unregister(xchg(&notifiers[i], NULL));
 }
 
 static void disconnect(void *port)
@@ -117,7 +152,8 @@ static int display_probe(struct platform_device *pdev)
 
 static int display_suspend(struct device *dev)
 {
-	model->lose_power();
+	if (model->lose_power)
+		model->lose_power();
 	return 0;
 }
 

@@ -42,7 +42,7 @@ static u16 addresses(void)
 static void update_outputs(void)
 {
 	bus_listen(model_port, clock_runs, block[RX_LOCK] ? 0 : addresses());
-	line_set(events & ~mute);
+	line_set(LINE_CEC, events & ~mute);
 }
 
 static void raise(u8 raised)

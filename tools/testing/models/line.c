@@ -11,6 +11,7 @@ static DEFINE_RAW_SPINLOCK(lock);
 static struct hrtimer delivery;
 static bool asserted, edge_seen, edge_triggered, unmasked, blocked;
 static u32 latency_us = 20, interrupts;
+static unsigned long sources;
 static int irq;
 
 static bool is_due(void)
@@ -36,12 +37,18 @@ static enum hrtimer_restart deliver(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
-void line_set(bool level)
+void line_set(enum line_source source, bool asserts)
 {
 	guard(raw_spinlock_irqsave)(&lock);
-	edge_seen |= level && !asserted && !blocked;
-	asserted = level;
+	__assign_bit(source, &sources, asserts);
+	edge_seen |= sources && !asserted && !blocked;
+	asserted = sources;
 	schedule_delivery();
+}
+
+bool line_is_set(enum line_source source)
+{
+	return test_bit(source, &sources);
 }
 
 static void set_flag(bool *flag, bool value)
@@ -90,7 +97,8 @@ static void stop_delivery(void *unused)
 /* Returns the interrupt's number. */
 int line_add(struct device *dev, struct dentry *dir)
 {
-	irq = devm_irq_alloc_descs(dev, -1, 1, 1, NUMA_NO_NODE);
+	/* With no owner, or a model that requests it could never be unloaded. */
+	irq = __devm_irq_alloc_descs(dev, -1, 1, 1, NUMA_NO_NODE, NULL, NULL);
 	if (irq < 0)
 		return irq;
 	hrtimer_setup(&delivery, deliver, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);

@@ -6,6 +6,9 @@
 
 #include <linux/device.h>
 
+struct i2c_board_info;
+struct i2c_msg;
+
 /* In the order of port.rs. */
 enum bus_outcome { BUS_SENT, BUS_ARBITRATION_LOST, BUS_NACK, BUS_ERROR };
 enum bus_wait { BUS_WAIT_3_BITS, BUS_WAIT_5_BITS, BUS_WAIT_7_BITS };
@@ -34,6 +37,10 @@ struct model_faults {
 	/* Counts down to the I2C transfer that fails, before or after it has had its effect. */
 	u32 failing_transfer;
 	bool fail_after_effect;
+	/* Every transfer to the TDA9950's own registers fails. */
+	bool unreachable;
+	/* How much longer the embedded controller takes over a command. */
+	u32 command_delay_us;
 };
 
 struct model {
@@ -41,8 +48,10 @@ struct model {
 	struct bus_listener listener;
 	/* Creates the device that a driver binds to. */
 	int (*attach)(struct device *display, int irq);
-	/* The system sleeps. */
+	/* The system sleeps. Null if the chip stays awake. */
 	void (*lose_power)(void);
+	/* A sink with this address is plugged in. Null unless a real driver feeds the notifier. */
+	void (*plug)(u16 phys_addr);
 };
 
 /* display.c */
@@ -52,9 +61,23 @@ extern u32 model_accesses;
 u8 model_reported_length(u8 len);
 
 /* line.c */
+enum line_source { LINE_CEC, LINE_HDMI, LINE_CALIBRATION };
 int line_add(struct device *dev, struct dentry *dir);
-void line_set(bool asserted);
+void line_set(enum line_source source, bool asserts);
+bool line_is_set(enum line_source source);
 
-extern const struct model dw_hdmi_model, tda998x_model, tda9950_model;
+/* i2c_bus.c. `transfer` is called once the bytes have had their time. */
+int i2c_bus_add(struct device *display, int (*transfer)(struct i2c_msg *messages, int count),
+		const struct i2c_board_info *client);
+
+/* tda9950.c */
+int tda9950_transfer(struct i2c_msg *messages, int count);
+void tda9950_received(const u8 *frame, u8 len);
+void tda9950_sent(u8 outcome);
+void tda9950_set_power(bool on);
+void tda9950_lose_power(void);
+
+extern const struct model dw_hdmi_model, tda998x_model, tda9950_model, tda19988_model;
+extern const struct model cros_ec_model, cros_ec_v0_model;
 
 #endif

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A TDA9950 on an I2C bus of its own, alone or with the glue of a TDA998x. */
+/* A TDA9950 on an I2C bus of its own, alone or with a stand-in for a TDA998x's glue. */
 
-#include <linux/delay.h>
 #include <linux/i2c.h>
 #include <linux/interrupt.h>
 #include <linux/platform_data/tda9950.h>
@@ -34,8 +33,6 @@ enum { STATUS, LAST_ERROR, VERSION, CONTROL, ADDRESSES_HIGH, ADDRESSES_LOW, CONF
 /* Received frames leave the last place to a result. */
 #define MAILBOX_DEPTH 4
 #define RESET_MS 200
-/* Nine bits at 100 kHz */
-#define BYTE_US 90
 
 static DEFINE_SPINLOCK(lock);
 static u8 registers[MAILBOX], mailbox[MAILBOX_DEPTH][MESSAGE_LEN], queued;
@@ -53,7 +50,7 @@ static void update_outputs(void)
 	registers[STATUS] = (sending ? BUSY : 0) | (queued ? HAS_MESSAGE : 0) |
 			    (registers[LAST_ERROR] ? HAS_ERROR : 0);
 	bus_listen(model_port, is_on(), registers[ADDRESSES_HIGH] << 8 | registers[ADDRESSES_LOW]);
-	line_set(queued);
+	line_set(LINE_CEC, queued);
 }
 
 static void post(u8 service, const u8 *bytes, u8 len, u8 reported_len)
@@ -82,7 +79,7 @@ static void reset(void)
 	update_outputs();
 }
 
-static void received(const u8 *frame, u8 len)
+void tda9950_received(const u8 *frame, u8 len)
 {
 	guard(spinlock_irqsave)(&lock);
 	last_initiator = U8_MAX;
@@ -90,7 +87,7 @@ static void received(const u8 *frame, u8 len)
 		post(RECEIVED, frame, len, model_reported_length(len));
 }
 
-static void sent(u8 outcome)
+void tda9950_sent(u8 outcome)
 {
 	static const u8 results[] = { 0x00, 0x83, 0x85, 0x84 };
 
@@ -145,20 +142,19 @@ static void read_registers(u8 first, u8 *values, u16 len)
 	}
 }
 
-static int transfer(struct i2c_adapter *bus, struct i2c_msg *messages, int count)
+int tda9950_transfer(struct i2c_msg *messages, int count)
 {
 	bool fails;
 
 	if (WARN_ON(count > 2 || !messages[0].len || messages[0].flags & I2C_M_RD))
 		return -EOPNOTSUPP;
-	fsleep(BYTE_US * (count + messages[0].len + (count == 2 ? messages[1].len : 0)));
 
 	guard(spinlock_irqsave)(&lock);
 	model_accesses++;
 	fails = model_faults.failing_transfer && !--model_faults.failing_transfer;
 	if (!powered || ktime_before(ktime_get(), deaf_until))
 		return -ENXIO;
-	if (fails && !model_faults.fail_after_effect)
+	if (model_faults.unreachable || (fails && !model_faults.fail_after_effect))
 		return -EIO;
 	if (count == 2)
 		read_registers(messages[0].buf[0], messages[1].buf, messages[1].len);
@@ -168,15 +164,18 @@ static int transfer(struct i2c_adapter *bus, struct i2c_msg *messages, int count
 	return fails ? -EIO : count;
 }
 
-static u32 functionality(struct i2c_adapter *bus)
-{
-	return I2C_FUNC_I2C;
-}
-
-static void lose_power(void)
+void tda9950_lose_power(void)
 {
 	guard(spinlock_irqsave)(&lock);
 	reset();
+}
+
+void tda9950_set_power(bool on)
+{
+	guard(spinlock_irqsave)(&lock);
+	powered = on;
+	if (!on)
+		reset();
 }
 
 /* The hooks of a TDA998x, which must be called in pairs and nested. */
@@ -199,7 +198,7 @@ static int glue_open(void *irq)
 	WARN_ON(!claimed || powered);
 	/* The bridge calibrates the chip's clock through the interrupt pin. */
 	disable_irq((uintptr_t)irq);
-	powered = true;
+	tda9950_set_power(true);
 	enable_irq((uintptr_t)irq);
 	return 0;
 }
@@ -207,36 +206,18 @@ static int glue_open(void *irq)
 static void glue_release(void *irq)
 {
 	WARN_ON(!powered);
-	powered = false;
-	lose_power();
-}
-
-static void detach(void *client)
-{
-	i2c_unregister_device(client);
+	tda9950_set_power(false);
 }
 
 static int add_client(struct device *display, int irq, struct tda9950_glue *glue)
 {
-	static const struct i2c_algorithm algorithm = {
-		.xfer = transfer,
-		.functionality = functionality,
-	};
-	static struct i2c_adapter bus = { .name = KBUILD_MODNAME, .algo = &algorithm };
 	struct i2c_board_info info = {
 		I2C_BOARD_INFO("tda9950", 0x34),
 		.irq = irq,
 		.platform_data = glue,
 	};
-	struct i2c_client *client;
-	int error;
 
-	bus.dev.parent = display;
-	error = devm_i2c_add_adapter(display, &bus);
-	if (error)
-		return error;
-	client = i2c_new_client_device(&bus, &info);
-	return PTR_ERR_OR_ZERO(client) ?: devm_add_action_or_reset(display, detach, client);
+	return i2c_bus_add(display, tda9950_transfer, &info);
 }
 
 static int attach_with_glue(struct device *display, int irq)
@@ -256,9 +237,14 @@ static int attach_with_glue(struct device *display, int irq)
 
 static int attach_alone(struct device *display, int irq)
 {
-	powered = true;
+	tda9950_set_power(true);
 	return add_client(display, irq, NULL);
 }
 
-const struct model tda998x_model = { "tda998x", { received, sent }, attach_with_glue, lose_power };
-const struct model tda9950_model = { "tda9950", { received, sent }, attach_alone, lose_power };
+const struct model tda998x_model = {
+	"tda998x", { tda9950_received, tda9950_sent }, attach_with_glue, tda9950_lose_power
+};
+
+const struct model tda9950_model = {
+	"tda9950", { tda9950_received, tda9950_sent }, attach_alone, tda9950_lose_power
+};

@@ -6,19 +6,25 @@
 #define pr_fmt(fmt) "straggler: " fmt
 
 #include <linux/delay.h>
-#include <linux/device/faux.h>
 #include <linux/module.h>
+#include <linux/platform_device.h>
 #include <media/cec.h>
 
 static char *fail = "never";
 module_param(fail, charp, 0444);
 MODULE_PARM_DESC(fail, "The probe fails 'before' or 'after' it registers the adapter");
 
-static struct faux_device *parent;
+static char *parent = KBUILD_MODNAME;
+module_param(parent, charp, 0444);
+MODULE_PARM_DESC(parent, "The platform device that is the adapter's parent");
+
+static struct platform_device *device;
 static struct cec_adapter *adapter;
 
 static int on_enable(struct cec_adapter *adap, bool on)
 {
+	pr_info("%s while %sregistered\n", on ? "on" : "off",
+		cec_is_registered(adap) ? "" : "un");
 	return 0;
 }
 
@@ -39,6 +45,12 @@ static int on_received(struct cec_adapter *adap, struct cec_msg *msg)
 	return 0;
 }
 
+/* Keeps the framework busy, so that a test can line calls up behind it. */
+static void on_status(struct cec_adapter *adap, struct seq_file *file)
+{
+	ssleep(1);
+}
+
 static void on_free(struct cec_adapter *adap)
 {
 	pr_info("deleted\n");
@@ -48,6 +60,7 @@ static const struct cec_adap_ops ops = {
 	.adap_enable = on_enable,
 	.adap_log_addr = on_address,
 	.adap_transmit = on_transmit,
+	.adap_status = on_status,
 	.adap_free = on_free,
 	.received = on_received,
 };
@@ -68,18 +81,20 @@ static void use_late(void *unused)
 		cec_transmit_msg(adapter, &poll, true));
 }
 
-static int straggler_probe(struct faux_device *device)
+static int straggler_probe(struct platform_device *pdev)
 {
+	struct device *dev __free(put_device) =
+		bus_find_device_by_name(&platform_bus_type, NULL, parent);
 	int error;
 
 	adapter = cec_allocate_adapter(&ops, NULL, "late", CEC_CAP_DEFAULTS, 1);
 	if (IS_ERR(adapter))
 		return PTR_ERR(adapter);
 
-	error = devm_add_action(&device->dev, use_late, NULL);
+	error = devm_add_action(&pdev->dev, use_late, NULL);
 	if (!error)
 		error = strcmp(fail, "before") ?
-			cec_register_adapter(adapter, &device->dev) : -ENODEV;
+			cec_register_adapter(adapter, dev) : -ENODEV;
 	if (error) {
 		cec_delete_adapter(adapter);
 		return error;
@@ -90,27 +105,33 @@ static int straggler_probe(struct faux_device *device)
 	return -ENODEV;
 }
 
-static void straggler_remove(struct faux_device *device)
+static void straggler_remove(struct platform_device *pdev)
 {
 	cec_unregister_adapter(adapter);
 }
 
-static const struct faux_device_ops device_ops = {
+static struct platform_driver driver = {
 	.probe = straggler_probe,
 	.remove = straggler_remove,
+	.driver.name = KBUILD_MODNAME,
 };
 
 static int __init straggler_init(void)
 {
-	/* A failed probe gives NULL, which can be destroyed too. */
-	parent = faux_device_create("cec_straggler", NULL, &device_ops);
-	return 0;
+	int error;
+
+	device = platform_device_register_simple(KBUILD_MODNAME, PLATFORM_DEVID_NONE, NULL, 0);
+	error = PTR_ERR_OR_ZERO(device) ?: platform_driver_register(&driver);
+	if (error)
+		platform_device_unregister(device);
+	return error;
 }
 module_init(straggler_init);
 
 static void __exit straggler_exit(void)
 {
-	faux_device_destroy(parent);
+	platform_driver_unregister(&driver);
+	platform_device_unregister(device);
 }
 module_exit(straggler_exit);
 

@@ -11,3 +11,9 @@ skeleton() {
 }
 
 pack() { (cd "$1" && find . | cpio --quiet -o -H newc -R 0:0); }
+
+# Runs Cargo's command $1 on the guest tests, for the Rust target $2. Further arguments go to Cargo.
+guest_cargo() {
+	RUSTFLAGS='-C target-feature=+crt-static -C strip=symbols' \
+		cargo "$1" --quiet --locked --package cec_guest --target "$2" --test guest-tests "${@:3}"
+}

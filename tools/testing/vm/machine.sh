@@ -34,6 +34,11 @@ WITH_TESTS=y
 
 case $FLAVOUR in
 debian) WITH_TESTS='' ;;
+kasan)
+	RUST_TARGETS=("${RUST_TARGETS[0]}")
+	# cros-ec-cec wants a Chromebox's name, and some device in the place of its graphics.
+	QEMU+=(-smbios 'type=1,manufacturer=Google,product=Fizz' -device 'pci-testdev,addr=02.0')
+	;;
 arm64)
 	ARCHITECTURE=arm64 CROSS=aarch64-linux-gnu- SERIAL=ttyAMA DEVICE_TREE=$TESTING/vm/virt.dtsi
 	RUST_TARGETS=(aarch64-unknown-linux-gnu armv7-unknown-linux-gnueabihf)

@@ -35,9 +35,10 @@ impl Driver {
     /// Binds the driver to a tap (`"bind"`) or unbinds it (`"unbind"`).
     pub fn binding(self, action: &str, tap: usize) -> Result {
         let name = self.name();
-        write(
-            format!("/sys/bus/platform/drivers/{name}/{action}"),
-            format!("{name}.{tap}"),
+        modules::binding(
+            &format!("platform/{name}"),
+            &format!("{name}.{tap}"),
+            action,
         )
     }
 

@@ -7,6 +7,7 @@
 
 pub mod arguments;
 mod device;
+pub mod displays;
 mod errno;
 mod event;
 pub mod gpio;

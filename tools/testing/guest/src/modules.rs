@@ -55,6 +55,12 @@ pub fn unload_all() -> Vec<String> {
     }
 }
 
+/// Binds `device` (`"bind"`) or unbinds it (`"unbind"`). The driver is given as `BUS/NAME`.
+pub fn binding(driver: &str, device: &str, action: &str) -> Result {
+    let driver = driver.replace('/', "/drivers/");
+    write(format!("/sys/bus/{driver}/{action}"), device)
+}
+
 /// The path of a module's parameter.
 pub fn parameter(module: &str, name: &str) -> String {
     format!("/sys/module/{module}/parameters/{name}")

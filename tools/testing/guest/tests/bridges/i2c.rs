@@ -106,3 +106,22 @@ const SCENARIOS: [fn(Chip); 3] = [
     while_switching_on_and_off,
     while_sending_and_receiving,
 ];
+
+/// The edge has passed, so only the driver's own retries can fetch the frame.
+#[test]
+fn a_chip_that_does_not_answer_is_asked_ever_more_rarely() {
+    kmsg::allow("I2C transfer");
+    let (tv, player) = Chip::Tda9950.tv_and_player();
+    let transfers = || get("accesses").parse::<u32>().unwrap();
+    set("unreachable", 1);
+    tv.transmit("04:36").unwrap();
+    sleep_ms(10_000);
+    let before = transfers();
+    sleep_ms(10_000);
+    assert_in!(transfers() - before, 1..20);
+
+    set("unreachable", 0);
+    sleep_ms(3000);
+    assert_eq!(player.frames(), ["04:36"]);
+    assert_works(&tv, &player);
+}

@@ -6,6 +6,7 @@ mod compliance;
 mod display;
 mod faults;
 mod i2c;
+mod tda998x;
 
 use cec_guest::{modules::Core, *};
 use std::fmt::Display;
@@ -90,36 +91,36 @@ impl Chip {
     /// What binds our driver (`"bind"`) or unbinds it (`"unbind"`).
     pub fn binder(self, action: &str) -> impl Fn() -> Result {
         let (driver, device) = match self {
-            Self::DwHdmi => ("platform/drivers/dw-hdmi-cec", "dw-hdmi-cec".into()),
+            Self::DwHdmi => ("platform/dw-hdmi-cec", "dw-hdmi-cec".into()),
             _ => (
-                "i2c/drivers/cec_tda9950_rust",
+                "i2c/cec_tda9950_rust",
                 list("/sys/bus/i2c/devices").remove(0),
             ),
         };
-        let path = format!("/sys/bus/{driver}/{action}");
-        move || write(&path, &device)
+        let action = action.to_owned();
+        move || modules::binding(driver, &device, &action)
     }
 }
 
 /// Claims a player's address, and waits for the announcements.
-fn claim(bridge: &Device) -> Result<u16> {
+pub fn claim(bridge: &Device) -> Result<u16> {
     let claimed = bridge.set_log_addrs(Role::Player)?;
     sleep_ms(1000);
     Ok(claimed.log_addr_mask)
 }
 
 #[track_caller]
-fn set(name: &str, value: impl Display) {
+pub fn set(name: &str, value: impl Display) {
     let path = format!("/sys/kernel/debug/cec_models/{name}");
     write(path, value.to_string()).unwrap();
 }
 
-fn get(name: &str) -> String {
+pub fn get(name: &str) -> String {
     read(format!("/sys/kernel/debug/cec_models/{name}"))
 }
 
 #[track_caller]
-fn assert_works(tv: &Device, player: &Device) {
+pub fn assert_works(tv: &Device, player: &Device) {
     for (sender, receiver, frame) in [(player, tv, "40:47:41"), (tv, player, "04:47:42")] {
         assert_ne!(sender.transmit(frame).unwrap().tx() & CEC_TX_STATUS_OK, 0);
         sleep_ms(100);

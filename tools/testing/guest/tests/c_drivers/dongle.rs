@@ -2,11 +2,11 @@
 
 //! Plays a Pulse-Eight dongle behind a pseudo-terminal. Its bus has a TV that acknowledges.
 
+use super::serial::open_pty;
 use cec_guest::*;
 use std::{
-    fs::{File, OpenOptions},
+    fs::File,
     io::{Read, Write},
-    os::{fd::AsRawFd, unix::fs::OpenOptionsExt},
     sync::{
         atomic::{AtomicBool, Ordering::SeqCst},
         Arc, Mutex,
@@ -29,6 +29,20 @@ const SUCCEEDED: u8 = 0x10;
 const NOT_ACKNOWLEDGED: u8 = 0x12;
 const FIRMWARE_VERSION: u8 = 0x15;
 
+/// A request's code, and the answer's parameters. This version has no settings to read.
+const FIRST_FIRMWARE: &[&[u8]] = &[&[FIRMWARE_VERSION, 0, 1]];
+/// The same for a dongle that has stored a player with CEC 1.3a, which no framework accepts.
+const STORED_OLD_PLAYER: &[&[u8]] = &[
+    &[FIRMWARE_VERSION, 0, 2],
+    &[0x17, 0, 0, 0, 0], // The build date
+    &[0x19, 1],          // Acts without a host
+    &[0x1d, 0, 0x10],    // The logical addresses
+    &[0x1f, 0x10, 0],    // The physical address
+    &[0x21, 4],          // The device type
+    &[0x23, 4],          // The CEC version
+    &[0x25, b'A'],       // The name
+];
+
 #[derive(Default)]
 pub struct Seen {
     pub ack_mask: u16,
@@ -39,6 +53,7 @@ pub struct Seen {
 
 struct Shared {
     master: File,
+    stored: &'static [&'static [u8]],
     seen: Mutex<Seen>,
     unplugged: AtomicBool,
 }
@@ -53,20 +68,18 @@ pub struct Dongle {
 
 impl Dongle {
     pub fn plug_in() -> Self {
-        let mut options = OpenOptions::new();
-        options
-            .read(true)
-            .write(true)
-            .custom_flags(libc::O_NOCTTY | libc::O_NONBLOCK);
-        let master = options.open("/dev/ptmx").unwrap();
-        let mut number: libc::c_uint = 0;
-        // SAFETY: The descriptor is open, and `TIOCGPTN` writes one `c_uint`.
-        unsafe {
-            check(libc::unlockpt(master.as_raw_fd())).unwrap();
-            check(libc::ioctl(master.as_raw_fd(), libc::TIOCGPTN, &mut number)).unwrap();
-        }
+        Self::with(FIRST_FIRMWARE)
+    }
+
+    pub fn with_unacceptable_settings() -> Self {
+        Self::with(STORED_OLD_PLAYER)
+    }
+
+    fn with(stored: &'static [&'static [u8]]) -> Self {
+        let (master, path) = open_pty();
         let shared = Arc::new(Shared {
             master,
+            stored,
             seen: Mutex::default(),
             unplugged: AtomicBool::new(false),
         });
@@ -74,7 +87,7 @@ impl Dongle {
         Self {
             shared,
             firmware: Some(background(move || firmware.run())),
-            path: format!("/dev/pts/{number}"),
+            path,
         }
     }
 
@@ -136,9 +149,10 @@ impl Shared {
     }
 
     fn carry_out(&self, packet: &[u8], frame: &mut cec_msg) {
+        if let Some(answer) = self.stored.iter().find(|answer| answer[..1] == *packet) {
+            return self.say(answer);
+        }
         match *packet {
-            // The first version, which has no settings to read.
-            [FIRMWARE_VERSION] => return self.say(&[FIRMWARE_VERSION, 0, 1]),
             [SET_ACK_MASK, high, low] => {
                 self.seen.lock().unwrap().ack_mask = u16::from_be_bytes([high, low]);
             }

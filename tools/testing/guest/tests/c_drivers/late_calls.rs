@@ -1,36 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Drivers that use their adapter after they have deleted it. The VM poisons freed memory.
+//! Deleted adapters are kept for the calls that come late, and no longer.
 
 use super::{Core, Vivid};
 use cec_guest::*;
-
-#[track_caller]
-fn assert_late_calls_do_nothing(parameters: &str) {
-    Core::Rust.load("");
-    let mut log = kmsg::Log::from_now();
-    modules::load_c_driver("cec_straggler", parameters);
-    assert_eq!(modules::unload("cec_straggler"), Ok(()));
-    let records = log.take();
-    let said = (records.iter()).filter_map(|record| record.text.strip_prefix("straggler: "));
-    let refusal = format!("late sends: -{}", libc::ENODEV);
-    assert_eq!(said.collect::<Vec<_>>(), ["deleted", &refusal]);
-}
-
-#[test]
-fn while_being_unbound() {
-    assert_late_calls_do_nothing("");
-}
-
-#[test]
-fn in_a_probe_that_fails_before_registering() {
-    assert_late_calls_do_nothing("fail=before");
-}
-
-#[test]
-fn in_a_probe_that_fails_after_registering() {
-    assert_late_calls_do_nothing("fail=after");
-}
 
 /// Its thread reports the frame's result after the adapters have gone.
 #[test]

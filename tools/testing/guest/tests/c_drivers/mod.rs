@@ -3,12 +3,17 @@
 //! The kernel's C drivers on our `cec.ko`, mostly beside the same run on the kernel's own.
 
 mod contract;
+mod cros_ec;
 mod differential;
 mod dongle;
+mod extron;
 mod late_calls;
 mod pulse8;
+mod rainshadow;
 mod script;
+mod serial;
 mod symbols;
+pub mod trial;
 mod vivid;
 
 use cec_guest::{modules::Core, *};

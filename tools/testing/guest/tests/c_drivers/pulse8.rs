@@ -65,3 +65,17 @@ fn works_on_the_c_core() {
 fn works_on_ours() {
     survives_a_hang_up(Core::Rust);
 }
+
+/// The driver then deletes its adapter without unregistering it, which the C core does not survive.
+#[test]
+fn refused_settings_leave_no_node() {
+    kmsg::allow("failed with error -22");
+    Core::Rust.load("debug=1");
+    modules::load_c_driver("pulse8-cec", "persistent_config=1");
+    let mut log = kmsg::Log::from_now();
+    let dongle = Dongle::with_unacceptable_settings();
+    let _attach = tools::spawn(&format!("inputattach --pulse8-cec {}", dongle.path));
+    let is_refusal = |record: &kmsg::Record| record.text.contains("CEC version");
+    assert!(log.take().iter().any(is_refusal));
+    assert_eq!(list("/sys/bus/cec/devices"), NOTHING);
+}

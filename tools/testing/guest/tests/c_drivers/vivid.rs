@@ -2,7 +2,7 @@
 
 //! The kernel's vivid.
 
-use super::{connect_vivid, Core, Vivid};
+use super::{connect_vivid, trial::adapter_suite, Core, Vivid};
 use cec_guest::*;
 
 fn tv_and_player(core: Core) -> ([tools::Daemon; 2], Vivid) {
@@ -31,13 +31,7 @@ fn passes_the_remote_suite_as_a_player() {
 fn scores_the_same_in_the_adapter_suite() {
     let [theirs, ours] = [Core::C, Core::Rust].map(|core| {
         let _followers = tv_and_player(core);
-        let (_, printed) = tools::try_run("cec-compliance -d1 -A");
-        let is_verdict = |line: &&str| [": OK", ": FAIL", "Total"].iter().any(|w| line.contains(w));
-        printed
-            .lines()
-            .filter(is_verdict)
-            .map(str::to_owned)
-            .collect::<Vec<_>>()
+        adapter_suite(1)
     });
     assert!(
         theirs.last().unwrap().contains(": 11, Succeeded: 10"),

@@ -5,6 +5,7 @@
 //! Races programs, signals, faults and the coming and going of adapters, and fails on the first
 //! report of the kernel, on a thread that makes no progress, and on a leak.
 
+mod displays;
 mod programs;
 mod world;
 

@@ -4,19 +4,20 @@
 //!
 //! Whatever is addressed may have just gone, so errors are ignored.
 
-use crate::programs::Handles;
+use crate::{displays, programs::Handles};
 use cec_guest::{gpio::Driver, *};
 use fastrand::Rng;
 use std::fs;
 
-/// Three of `cec_sim`, two on the wire and one of `cec_stopwatch`.
-pub const NODES: u32 = 6;
+/// Three of `cec_sim`, two on the wire, one of `cec_stopwatch` and two of displays.
+pub const NODES: u32 = 8;
 const DRIVERS: [Driver; 2] = [Driver::Rust, Driver::COnRust];
 
 pub fn load() {
     sim::load(3);
     gpio::load(&DRIVERS, "hpd_and_v5=3");
     stopwatch::load(1);
+    displays::load();
 }
 
 fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
@@ -28,7 +29,7 @@ pub fn inject(random: &mut Rng) {
     let debugfs = |name| format!("/sys/kernel/debug/cec/cec{node}/{name}");
     let sysfs = |name| format!("/sys/bus/cec/devices/cec{node}/{name}");
     let mostly_1 = if random.u8(..8) == 0 { "0" } else { "1" };
-    _ = match random.u8(..20) {
+    _ = match random.u8(..23) {
         0..=2 => {
             let faults = [
                 "nack",
@@ -86,15 +87,34 @@ pub fn inject(random: &mut Rng) {
         9 => write(sysfs("hpd_hold"), pick(random, &["0", "1"])),
         10 if mostly_1 == "0" => write(debugfs("error-inj-tx-timeouts"), "1"),
         10..=12 => Ok(_ = fs::read(debugfs(pick(random, &["status", "error-inj"])))),
+        13 | 14 => displays::disturb_dongle(random),
+        15 => displays::disturb_tda998x(random),
         _ => stopwatch::receive(),
     };
     sleep_ms(random.u64(..10));
 }
 
+fn rebind(binding: impl Fn(&str) -> Result) {
+    for action in ["unbind", "bind"] {
+        binding(action).unwrap();
+    }
+}
+
+/// Open handles keep some modules loaded, and the programs keep opening more.
+fn unload(handles: &Handles) {
+    for _ in 0..20 {
+        handles.close_all();
+        if modules::unload_all().is_empty() {
+            break;
+        }
+        sleep_ms(20);
+    }
+}
+
 /// Takes something away, and brings it back.
 pub fn upheave(random: &mut Rng, handles: &Handles) {
     sleep_ms(random.u64(..1000));
-    match random.u8(..20) {
+    match random.u8(..31) {
         0..=6 => {
             if write(sim::CONTROL, format!("cec{} remove\n", random.u32(..NODES))).is_ok() {
                 sim::command(pick(
@@ -105,25 +125,16 @@ pub fn upheave(random: &mut Rng, handles: &Handles) {
         }
         7..=12 => {
             let tap = random.usize(..DRIVERS.len());
-            for action in ["unbind", "bind"] {
-                DRIVERS[tap].binding(action, tap).unwrap();
-            }
+            rebind(|action| DRIVERS[tap].binding(action, tap));
         }
         13..=16 => {
-            for action in ["unbind", "bind"] {
-                let path = format!("/sys/bus/platform/drivers/cec_stopwatch/{action}");
-                write(path, "cec_stopwatch").unwrap();
-            }
+            rebind(|action| modules::binding("platform/cec_stopwatch", "cec_stopwatch", action))
         }
+        17..=19 => rebind(|action| displays::DONGLE.binding(action)),
+        20..=22 => displays::replug_dongle(random),
+        23..=26 => displays::rebind_tda9950(random),
         _ => {
-            // Open handles keep some modules loaded, and the programs keep opening more.
-            for _ in 0..20 {
-                handles.close_all();
-                if modules::unload_all().is_empty() {
-                    break;
-                }
-                sleep_ms(20);
-            }
+            displays::without_hotplug(|| unload(handles));
             load();
         }
     }
