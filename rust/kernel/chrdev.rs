@@ -4,7 +4,7 @@
 
 use crate::{bindings, module::THIS_MODULE, wait::WaitQueue};
 use core::marker::PhantomData;
-use kernel::{error::from_result, prelude::*, sync::Arc};
+use kernel::{error::from_result, fs::LocalFile, prelude::*, sync::Arc};
 
 /// The `EPOLL*` bits.
 pub mod poll {
@@ -23,7 +23,7 @@ pub trait FileOps: Send + Sync + Sized + 'static {
     /// Opens the node with this minor number.
     fn open(minor: u32) -> Result<Arc<Self>>;
     /// The file's last user is gone.
-    fn release(&self);
+    fn release(&self) {}
     /// Carries out an ioctl whose argument is a pointer, also for a 32-bit program.
     fn ioctl(&self, command: u32, argument: UserPtr, blocking: bool) -> Result;
     /// Tells `table` what to wait on, and returns the [`poll`] bits that hold.
@@ -41,14 +41,12 @@ pub struct PollTable<'file> {
 
 impl<'file> PollTable<'file> {
     /// Whether the caller asks about any of these [`poll`] bits.
-    #[inline]
     pub fn wants(&self, bits: u32) -> bool {
         // SAFETY: The table is null or valid during the poll call.
         unsafe { self.table.as_ref() }.is_none_or(|table| table._key & bits != 0)
     }
 
     /// Has the caller woken with `queue`.
-    #[inline]
     pub fn wait_on(&self, queue: &'file WaitQueue) {
         // SAFETY: The file and table are those of the poll call. The queue outlives the file, and
         // the kernel takes its entries off before it releases the file.
@@ -134,12 +132,14 @@ impl<T: FileOps> Operations<T> {
     ///
     /// Only for the VFS, as the `unlocked_ioctl` operation.
     unsafe extern "C" fn ioctl(file: *mut bindings::file, command: c_uint, arg: c_ulong) -> c_long {
-        // SAFETY: The file is open. `fcntl` may change the flags meanwhile, with a single store.
-        let (data, flags) = unsafe {
-            let flags = (&raw const (*file).f_flags).read_volatile();
-            (&*(*file).private_data.cast::<T>(), flags)
+        // SAFETY: The file is open, and stays with this thread for the call.
+        let (data, file) = unsafe {
+            (
+                &*(*file).private_data.cast::<T>(),
+                LocalFile::from_raw_file(file),
+            )
         };
-        let blocking = flags & bindings::O_NONBLOCK == 0;
+        let blocking = file.flags() & bindings::O_NONBLOCK == 0;
         match data.ioctl(command, UserPtr::from_addr(arg), blocking) {
             Ok(()) => 0,
             Err(error) => error.to_errno() as c_long,

@@ -5,6 +5,7 @@
 //! Those of `kernel::debugfs` set no owner, so a module can be unloaded under an open one. These
 //! all run code of `cec_core`, which an open file keeps loaded.
 
+use crate::bindings::{S_IFMT, S_IFREG};
 use kernel::{prelude::*, seq_file::SeqFile, sync::Arc};
 
 #[cfg(CONFIG_DEBUG_FS)]
@@ -27,8 +28,8 @@ pub trait TextFile: Send + Sync {
 ///
 /// # Invariants
 ///
-/// `dentry` is null, an error pointer, or a directory. This removes it if `owned` is set, and
-/// otherwise holds a reference to it and has put no file in it.
+/// `dentry` is null or a directory, to which this holds a reference, because whoever owns a
+/// directory above can remove it. It has put no file in it unless `owned` is set.
 pub struct Dir {
     dentry: *mut crate::bindings::dentry,
     owned: bool,
@@ -43,26 +44,42 @@ unsafe impl Sync for Dir {}
 
 #[cfg_attr(not(CONFIG_DEBUG_FS), allow(unused_variables, unused_mut))]
 impl Dir {
-    fn create(name: &CStr, parent: *mut crate::bindings::dentry) -> Self {
-        let mut dir = Self {
+    /// One in which nothing is ever made.
+    fn absent() -> Self {
+        Self {
             dentry: core::ptr::null_mut(),
             owned: true,
             files: KVec::new(),
-        };
+        }
+    }
+
+    /// A null `parent` is the top of debugfs.
+    ///
+    /// # Safety
+    ///
+    /// Any other must be a directory to which the caller holds a reference.
+    unsafe fn create(name: &CStr, parent: *mut crate::bindings::dentry) -> Self {
+        let mut dir = Self::absent();
         #[cfg(CONFIG_DEBUG_FS)]
-        {
-            // SAFETY: The name is a string; `parent` is null, an error pointer or a directory.
-            dir.dentry = unsafe { crate::bindings::debugfs_create_dir(name.as_char_ptr(), parent) };
+        // SAFETY: By the function's requirement. The new directory may be removed with its parent
+        // at once, so the reference comes from looking it up.
+        unsafe {
+            let made = crate::bindings::debugfs_create_dir(name.as_char_ptr(), parent);
+            if kernel::error::from_err_ptr(made).is_ok() {
+                dir.dentry = crate::bindings::debugfs_lookup(name.as_char_ptr(), parent);
+            }
         }
         dir
     }
 
     /// Creates `name` at the top of debugfs.
     pub fn new(name: &CStr) -> Self {
-        Self::create(name, core::ptr::null_mut())
+        // SAFETY: The parent is null.
+        unsafe { Self::create(name, core::ptr::null_mut()) }
     }
 
-    /// Finds `name` at the top of debugfs, to make subdirectories in, or else creates it.
+    /// Finds `name` at the top of debugfs, to make subdirectories in, or else creates it. If
+    /// what has that name is no directory, or once its owner has removed it, they are not made.
     pub fn shared(name: &CStr) -> Self {
         #[cfg(CONFIG_DEBUG_FS)]
         {
@@ -71,12 +88,17 @@ impl Dir {
                 crate::bindings::debugfs_lookup(name.as_char_ptr(), core::ptr::null_mut())
             };
             if !dentry.is_null() {
-                // INVARIANT: The lookup took a reference.
-                return Self {
-                    dentry,
-                    owned: false,
-                    files: KVec::new(),
-                };
+                let mut found = Self::absent();
+                found.owned = false;
+                // SAFETY: The lookup gave a reference to an entry that has an inode.
+                // INVARIANT: It is kept only for a directory.
+                unsafe {
+                    match u32::from((*(*dentry).d_inode).i_mode) & S_IFMT {
+                        crate::bindings::S_IFDIR => found.dentry = dentry,
+                        _ => crate::bindings::dput(dentry),
+                    }
+                }
+                return found;
             }
         }
         Self::new(name)
@@ -85,19 +107,26 @@ impl Dir {
     /// Creates a subdirectory.
     pub fn subdir(self: &Arc<Self>, name: &CStr) -> Subdir {
         Subdir {
-            dir: Self::create(name, self.dentry),
+            dir: match self.dentry.is_null() {
+                true => Self::absent(),
+                // SAFETY: By the type invariant.
+                false => unsafe { Self::create(name, self.dentry) },
+            },
             _parent: self.clone(),
         }
     }
 
-    /// Adds a file with these permission bits.
+    /// Adds a file with these permission bits. `EINVAL` if `mode` is that of another kind of entry.
     pub fn add(&mut self, name: &CStr, mode: u16, file: Arc<dyn TextFile>) -> Result {
         if !self.owned {
             return Err(EPERM);
         }
+        if !matches!(u32::from(mode) & S_IFMT, 0 | S_IFREG) {
+            return Err(EINVAL);
+        }
         self.files.push(KBox::new(file, GFP_KERNEL)?, GFP_KERNEL)?;
         #[cfg(CONFIG_DEBUG_FS)]
-        if let Some(file) = self.files.last() {
+        if let Some(file) = self.files.last().filter(|_| !self.dentry.is_null()) {
             // SAFETY: By the type invariant, and `file` is freed only after `drop` has removed
             // the directory.
             unsafe { operations::create_file(name, mode, self.dentry, file) };
@@ -109,12 +138,12 @@ impl Dir {
 #[cfg(CONFIG_DEBUG_FS)]
 impl Drop for Dir {
     fn drop(&mut self) {
-        // SAFETY: By the type invariant.
+        // SAFETY: By the type invariant. Both take null, and removing twice does no harm.
         unsafe {
-            match self.owned {
-                true => crate::bindings::debugfs_remove(self.dentry),
-                false => crate::bindings::dput(self.dentry),
+            if self.owned {
+                crate::bindings::debugfs_remove(self.dentry);
             }
+            crate::bindings::dput(self.dentry);
         }
     }
 }

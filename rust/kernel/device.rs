@@ -2,14 +2,16 @@
 
 //! What `kernel::device::Device` does not tell.
 
-use crate::bindings;
+use crate::{bindings, series};
+use core::ptr::null_mut;
 use kernel::{
     device::{Bound, Device, DeviceContext},
+    platform,
     prelude::*,
+    sync::atomic::{atomic_load, Relaxed},
 };
 
 /// The `struct device` behind `device`.
-#[inline]
 pub fn as_raw<Ctx: DeviceContext>(device: &Device<Ctx>) -> *mut bindings::device {
     // `Device` is a transparent wrapper.
     core::ptr::from_ref(device).cast_mut().cast()
@@ -20,4 +22,73 @@ pub fn driver_name(device: &Device<Bound>) -> &CStr {
     // SAFETY: `device` is valid. The result is its driver's name, or else its bus's or "", and the
     // driver stays while the device is bound.
     unsafe { CStr::from_char_ptr(bindings::dev_driver_string(as_raw(device))) }
+}
+
+/// Whether a driver's probe of `device` is running in the current task.
+///
+/// # Safety
+///
+/// `device` must be valid.
+unsafe fn is_in_probe(device: *mut bindings::device) -> bool {
+    // SAFETY: By the function's requirement. The owner is changed atomically, and the status only
+    // by the owner.
+    unsafe {
+        let owner = atomic_load(series::owner_word(&raw mut (*device).mutex), Relaxed) & !7;
+        owner == current!().as_ptr().addr()
+            && (*device).links.status == bindings::dl_dev_state_DL_DEV_PROBING
+    }
+}
+
+/// Lends a platform device that the current task is probing: the newest, if probes are nested.
+pub(crate) fn with_platform_device_in_probe<R>(
+    action: impl FnOnce(&platform::Device<Bound>) -> R,
+) -> Option<R> {
+    /// # Safety
+    ///
+    /// `device` must be valid, and `found` must point to a pointer.
+    unsafe extern "C" fn note(device: *mut bindings::device, found: *mut c_void) -> c_int {
+        // SAFETY: By the function's requirement.
+        unsafe {
+            if is_in_probe(device) {
+                *found.cast() = device;
+            }
+        }
+        0
+    }
+
+    let mut found: *mut bindings::device = null_mut();
+    let (bus, from) = (&raw const bindings::platform_bus_type, null_mut());
+    // SAFETY: The bus is registered. What is found stays, and counts as bound, until the probe that
+    // has called this returns.
+    let device = unsafe {
+        bindings::bus_for_each_dev(bus, from, (&raw mut found).cast(), Some(note));
+        (!found.is_null()).then(|| Device::<Bound>::from_raw(found))?
+    };
+    Some(action(device.try_into().ok()?))
+}
+
+/// Has `consumer`, if the caller is probing it, unbound before the driver of the platform device at
+/// the address `supplier` goes, and probed again when that is back.
+#[cfg(CONFIG_GPIOLIB)]
+pub(crate) fn depend_on(consumer: &Device, supplier: *const bindings::device) {
+    let (consumer, bus) = (as_raw(consumer), &raw const bindings::platform_bus_type);
+    extern "C" fn is_at(device: *mut bindings::device, address: *const c_void) -> c_int {
+        (device.cast_const() == address.cast()).into()
+    }
+
+    // SAFETY: `consumer` is valid, and so is a device that is found, until its reference is put.
+    // The status is one word. The driver core owns the link.
+    unsafe {
+        let supplier = bindings::bus_find_device(bus, null_mut(), supplier.cast(), Some(is_at));
+        if supplier.is_null() {
+            return;
+        }
+        let status = atomic_load(&raw mut (*supplier).links.status, Relaxed);
+        let has_driver = status == bindings::dl_dev_state_DL_DEV_PROBING
+            || status == bindings::dl_dev_state_DL_DEV_DRIVER_BOUND;
+        if has_driver && is_in_probe(consumer) {
+            bindings::device_link_add(consumer, supplier, bindings::CEC_DL_FLAG_AUTOPROBE_CONSUMER);
+        }
+        bindings::put_device(supplier);
+    }
 }

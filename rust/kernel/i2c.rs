@@ -2,7 +2,7 @@
 
 //! Transfers to and from an I2C client, which `kernel::i2c` lacks.
 
-use crate::{bindings, bound::WhileBound};
+use crate::{bindings, containers::bound::WhileBound, irq::grant};
 use kernel::{
     device::{Bound, DeviceContext},
     error::to_result,
@@ -12,18 +12,20 @@ use kernel::{
 };
 
 /// The `struct i2c_client` behind `client`.
-#[inline]
 pub(crate) fn as_raw<Ctx: DeviceContext>(client: &I2cClient<Ctx>) -> *mut bindings::i2c_client {
     // `I2cClient` is a transparent wrapper.
     core::ptr::from_ref(client).cast_mut().cast()
 }
 
-/// The interrupt of `client`, if it has one.
-#[inline]
+/// The interrupt of `client`, if it has one. It can be [requested](crate::irq) until the client is
+/// unbound.
 pub fn irq(client: &I2cClient<Bound>) -> Option<u32> {
     // SAFETY: The client is valid, and the field does not change while it is bound.
     let number = unsafe { (*as_raw(client)).irq };
-    u32::try_from(number).ok().filter(|number| *number != 0)
+    let number = u32::try_from(number).ok().filter(|number| *number != 0)?;
+    // SAFETY: It is the client's. If there is no memory for the grant, the request fails.
+    let _ = unsafe { grant::grant_while_bound(number, client.as_ref()) };
+    Some(number)
 }
 
 /// The way to a client. Transfers sleep, and fail with `EOPNOTSUPP` on a bus that only does SMBus.
@@ -32,19 +34,16 @@ pub struct Link(WhileBound<ARef<I2cClient>>);
 impl Link {
     /// A link that works until the resources of `client` are released. That is before its driver's
     /// data is dropped, so whatever needs the link to shut down must be a later resource.
-    #[inline]
     pub fn new(client: &I2cClient<Bound>) -> Result<Self> {
         WhileBound::new(client.as_ref(), client.into()).map(Self)
     }
 
     /// Writes `bytes` in one transaction.
-    #[inline]
     pub fn write(&self, bytes: &[u8]) -> Result {
         self.write_read(bytes, &mut [])
     }
 
     /// Writes `written`, and then fills `read` after a repeated start, unless it is empty.
-    #[inline]
     pub fn write_read(&self, written: &[u8], read: &mut [u8]) -> Result {
         let lens = (u16::try_from(written.len())?, u16::try_from(read.len())?);
         let count = if read.is_empty() { 1 } else { 2 };

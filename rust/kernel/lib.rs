@@ -3,20 +3,22 @@
 //! Safe wrappers for the kernel facilities that the `kernel` crate lacks.
 //!
 //! This crate is linked into `cec_core.ko`. A wrapper for a subsystem that only some drivers use
-//! is `#[inline]` or generic, so that `cec_core` does not come to depend on that subsystem.
+//! is `#[inline]` or generic, so that `cec_core` does not come to depend on that subsystem. That is
+//! the one use of the attribute here.
+//!
+//! As with the `kernel` crate's registrations, a guard that is leaked leaves the kernel able to call
+//! its module's code. The memory that it holds stays valid, but that module must not be unloaded.
 
 pub mod bindings;
-pub mod bound;
+pub mod chips;
 pub mod chrdev;
+pub mod containers;
 pub mod debugfs;
 pub mod device;
-pub mod dw_hdmi;
-pub mod edge_irq;
 pub mod gpio;
 #[cfg(CONFIG_I2C = "y")]
 pub mod i2c;
-pub mod inline_vec;
-pub mod lease;
+pub mod irq;
 pub mod module;
 pub mod node;
 pub mod of;
@@ -24,18 +26,25 @@ pub mod parameter;
 pub mod privilege;
 pub mod queue;
 pub mod rc;
-pub mod relaxed;
-pub mod shared_irq;
-pub mod singleton;
+mod retired;
+pub mod series;
 pub mod sleep;
-pub mod snapshot;
-pub mod spinlock;
-#[cfg(CONFIG_I2C = "y")]
-pub mod tda998x;
 pub mod timer;
 #[doc(hidden)]
 pub mod trace;
 pub mod uapi;
-pub mod unbind;
 pub mod wait;
 pub mod work;
+
+pub use chips::*;
+pub use containers::{bound, singleton};
+pub use irq::{edge as edge_irq, shared as shared_irq};
+#[doc(hidden)]
+pub use retired::*;
+
+/// What `pr_info!` puts before a line. `module!` would define it.
+const __LOG_PREFIX: &[u8] = b"cec_core\0";
+
+/// In a `PhantomData`, keeps `T` from being taken for a type with other lifetimes. Whatever can be
+/// both given a `T` and asked for one needs that.
+type Invariant<T> = fn(T) -> T;

@@ -21,13 +21,11 @@ impl Owner {
     /// # Safety
     ///
     /// `module` must be null, or stay in memory for as long as [`Self::pin`] can be called.
-    #[inline]
     pub unsafe fn from_raw(module: *mut bindings::module) -> Self {
         Self(module)
     }
 
     /// Keeps the module from being unloaded, unless that has begun.
-    #[inline]
     pub fn pin(self) -> Option<Pinned> {
         #[cfg(CONFIG_MODULE_UNLOAD)]
         // SAFETY: By the requirement of `from_raw`.
@@ -39,7 +37,11 @@ impl Owner {
 
     /// Has `going` called when the module has exited, before its memory is freed. That may sleep,
     /// but must not make or drop a watch. Sleeps.
-    pub fn watch<T: Send + Sync>(self, value: Arc<T>, going: fn(&T)) -> Result<OwnerWatch<T>> {
+    pub fn watch<T: Send + Sync + 'static>(
+        self,
+        value: Arc<T>,
+        going: fn(&T),
+    ) -> Result<OwnerWatch<T>> {
         let watcher = Watcher {
             block: Opaque::new(bindings::notifier_block {
                 notifier_call: Some(Watcher::<T>::state_changed),
@@ -100,7 +102,6 @@ impl<T> Drop for OwnerWatch<T> {
 pub struct Pinned(#[cfg_attr(not(CONFIG_MODULE_UNLOAD), expect(dead_code))] Owner);
 
 impl Drop for Pinned {
-    #[inline]
     fn drop(&mut self) {
         #[cfg(CONFIG_MODULE_UNLOAD)]
         // SAFETY: `Owner::pin` took the reference.

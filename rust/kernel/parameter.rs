@@ -4,7 +4,12 @@
 
 use crate::{bindings, module::THIS_MODULE};
 use core::cell::UnsafeCell;
-use kernel::{module_param::KernelParam, prelude::*, str::as_char_ptr_in_const_context};
+use kernel::{
+    module_param::KernelParam,
+    prelude::*,
+    str::as_char_ptr_in_const_context,
+    sync::atomic::{atomic_load, Relaxed},
+};
 
 /// A type that the kernel can parse and show.
 ///
@@ -14,28 +19,38 @@ use kernel::{module_param::KernelParam, prelude::*, str::as_char_ptr_in_const_co
 pub unsafe trait Value: Copy {
     #[doc(hidden)]
     const OPS: *const bindings::kernel_param_ops;
+
+    /// # Safety
+    ///
+    /// `place` must be valid, and be written only by `OPS`.
+    #[doc(hidden)]
+    unsafe fn load(place: *mut Self) -> Self;
 }
 
-// SAFETY: `param_ops_int` works on an `int`.
-unsafe impl Value for i32 {
-    const OPS: *const bindings::kernel_param_ops = &raw const bindings::param_ops_int;
+macro_rules! values {
+    ($($type:ty: $ops:ident,)*) => {$(
+        // SAFETY: These are the kernel's operations for that type.
+        unsafe impl Value for $type {
+            const OPS: *const bindings::kernel_param_ops = &raw const bindings::$ops;
+
+            unsafe fn load(place: *mut Self) -> Self {
+                // SAFETY: By the function's requirement.
+                unsafe { atomic_load(place, Relaxed) }
+            }
+        }
+    )*};
 }
 
-// SAFETY: `param_ops_uint` works on an `unsigned int`.
-unsafe impl Value for u32 {
-    const OPS: *const bindings::kernel_param_ops = &raw const bindings::param_ops_uint;
-}
-
-// SAFETY: `param_ops_bool` stores only `true` or `false`.
-unsafe impl Value for bool {
-    const OPS: *const bindings::kernel_param_ops = &raw const bindings::param_ops_bool;
+values! {
+    i32: param_ops_int,
+    u32: param_ops_uint,
+    bool: param_ops_bool,
 }
 
 /// The value of a parameter. [`writable_parameter!`](crate::writable_parameter) gives it a name.
 pub struct Parameter<T>(UnsafeCell<T>);
 
-// SAFETY: The value is only accessed by single loads and stores, which the kernel's memory model
-// makes atomic.
+// SAFETY: Rust only reads the value, atomically, and C writes it with a single store.
 unsafe impl<T: Value> Sync for Parameter<T> {}
 
 impl<T: Value> Parameter<T> {
@@ -45,10 +60,9 @@ impl<T: Value> Parameter<T> {
     }
 
     /// The current value.
-    #[inline]
     pub fn get(&self) -> T {
-        // SAFETY: The cell is valid, and by `Value`'s requirement always holds a valid `T`.
-        unsafe { self.0.get().read_volatile() }
+        // SAFETY: The cell is valid, and only the kernel's operations write it.
+        unsafe { T::load(self.0.get()) }
     }
 
     #[doc(hidden)]

@@ -16,7 +16,6 @@ pub enum Privilege {
 
 impl Privilege {
     /// Whether the current task has it. The kernel audits the question, so ask only when needed.
-    #[inline]
     pub fn is_held(self) -> bool {
         // SAFETY: `self` is a valid capability number.
         unsafe { bindings::capable(self as i32) }

@@ -3,11 +3,17 @@
 //! A workqueue of a module's own, for work that must have ended before the module goes.
 
 use crate::bindings;
-use core::{ops::Deref, ptr::NonNull};
-use kernel::{prelude::*, workqueue::Queue};
+use core::ptr::NonNull;
+use kernel::{
+    alloc::{AllocError, Flags},
+    prelude::*,
+    workqueue::{Queue, RawWorkItem},
+};
 
 /// A workqueue whose items may sleep for long. They take turns, so that many do not take a thread
 /// each. Dropping it sleeps until they have all run.
+///
+/// It takes no delayed work, whose timer could fire after that.
 ///
 /// # Invariants
 ///
@@ -28,12 +34,25 @@ impl OwnedQueue {
         // INVARIANT: The workqueue is new.
         NonNull::new(raw).map(Self).ok_or(ENOMEM)
     }
-}
 
-impl Deref for OwnedQueue {
-    type Target = Queue;
+    /// As [`Queue::enqueue`].
+    pub fn enqueue<W, const ID: u64>(&self, work: W) -> W::EnqueueOutput
+    where
+        W: RawWorkItem<ID> + Send + 'static,
+    {
+        self.queue().enqueue(work)
+    }
 
-    fn deref(&self) -> &Queue {
+    /// As [`Queue::try_spawn`].
+    pub fn try_spawn<T: FnOnce() + Send + 'static>(
+        &self,
+        flags: Flags,
+        work: T,
+    ) -> Result<(), AllocError> {
+        self.queue().try_spawn(flags, work)
+    }
+
+    fn queue(&self) -> &Queue {
         // SAFETY: By the type invariant, the workqueue lives as long as `self`.
         unsafe { Queue::from_raw(self.0.as_ptr()) }
     }

@@ -29,7 +29,10 @@ unsafe impl<T: SleepListener> Sync for SleepWatch<T> {}
 
 impl<T: SleepListener> SleepWatch<T> {
     /// Starts informing `listener`.
-    pub fn new(listener: Arc<T>) -> Result<Self> {
+    pub fn new(listener: Arc<T>) -> Result<Self>
+    where
+        T: 'static,
+    {
         let block = Opaque::new(bindings::notifier_block {
             notifier_call: Some(Self::notify),
             ..pin_init::zeroed()

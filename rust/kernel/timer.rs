@@ -5,7 +5,7 @@
 //! `kernel::time::hrtimer` hands out a handle for each start, and dropping one blocks, so it cannot
 //! be set anew under a spinlock that its callback takes.
 
-use crate::bindings;
+use crate::{bindings, series, Invariant};
 use core::{marker::PhantomData, ptr::null_mut};
 use kernel::{
     prelude::*,
@@ -13,18 +13,16 @@ use kernel::{
         atomic::{Acquire, Atomic, Release},
         Arc,
     },
+    time::{ClockSource, Monotonic},
     types::Opaque,
 };
 
 /// The time by `CLOCK_MONOTONIC`, in nanoseconds.
-#[inline]
 pub fn now() -> u64 {
-    // SAFETY: It has no requirement outside NMI context.
-    unsafe { bindings::ktime_get() as u64 }
+    Monotonic::ktime_get() as u64
 }
 
 /// The time by `CLOCK_MONOTONIC_RAW`, which no time daemon slews, in nanoseconds.
-#[inline]
 pub fn raw_now() -> u64 {
     // SAFETY: It has no requirement outside NMI context.
     unsafe { bindings::ktime_get_raw() as u64 }
@@ -50,7 +48,7 @@ pub struct Timer<T> {
     #[pin]
     timer: Opaque<bindings::hrtimer>,
     owner: Atomic<*mut c_void>,
-    _owner: PhantomData<fn(&T)>,
+    _owner: PhantomData<Invariant<T>>,
 }
 
 // SAFETY: An `hrtimer` can be started and cancelled from any thread.
@@ -73,9 +71,12 @@ impl<T: HasTimer> Timer<T> {
     }
 
     /// Lets the timer of `owner` call it.
-    pub fn attach(owner: Arc<T>) -> Attached<T> {
+    pub fn attach(owner: Arc<T>) -> Attached<T>
+    where
+        T: 'static,
+    {
         let timer = owner.timer();
-        // INVARIANT: `Attached` keeps `owner` that long.
+        // INVARIANT: `Attached` keeps `owner` that long, or for ever if it is leaked.
         (timer.owner).store(Arc::as_ptr(&owner).cast_mut().cast(), Release);
         Attached {
             timer: core::ptr::from_ref(timer),
@@ -98,7 +99,7 @@ impl<T: HasTimer> Timer<T> {
         if let Some(owner) = owner {
             owner.expired();
         }
-        bindings::hrtimer_restart::HRTIMER_NORESTART
+        series::HRTIMER_NORESTART
     }
 }
 
@@ -106,7 +107,6 @@ const MODE: bindings::hrtimer_mode = bindings::hrtimer_mode_HRTIMER_MODE_ABS;
 
 impl<T> Timer<T> {
     /// Sets the deadline, in place of any other.
-    #[inline]
     pub fn set(&self, deadline: u64) {
         let deadline = i64::try_from(deadline).unwrap_or(i64::MAX);
         // SAFETY: By the type invariant, the timer is set up.
@@ -114,7 +114,6 @@ impl<T> Timer<T> {
     }
 
     /// Takes the deadline away. A callback that has begun runs on.
-    #[inline]
     pub fn clear(&self) {
         // SAFETY: By the type invariant, the timer is set up.
         unsafe { bindings::hrtimer_try_to_cancel(self.timer.get()) };

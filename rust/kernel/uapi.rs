@@ -24,21 +24,68 @@ mod generated {
 pub use generated::*;
 
 macro_rules! plain_data {
-    ($($name:ident: $size:literal bytes,)*) => {$(
+    ($($name:ident: $size:literal bytes $(, $as_bytes:ident)?;)*) => {$(
         // The same size for 32-bit programs, which therefore need no translation.
         static_assert!(size_of::<$name>() == $size);
         // SAFETY: The struct holds only integers, for which every bit pattern is valid.
         unsafe impl FromBytes for $name {}
-        // SAFETY: bindgen makes the padding explicit fields. The unions are only built by
-        // `Default`, which zeroes them, or from their `raw` member, which covers them.
-        unsafe impl AsBytes for $name {}
+        $(
+            // SAFETY: It has no union, and bindgen makes any padding an explicit field.
+            unsafe impl $as_bytes for $name {}
+        )?
     )*};
 }
 
 plain_data! {
-    cec_caps: 76 bytes,
-    cec_connector_info: 68 bytes,
-    cec_event: 80 bytes,
-    cec_log_addrs: 92 bytes,
-    cec_msg: 56 bytes,
+    cec_caps: 76 bytes, AsBytes;
+    cec_log_addrs: 92 bytes, AsBytes;
+    cec_msg: 56 bytes, AsBytes;
+    cec_drm_connector_info: 8 bytes, AsBytes;
+    cec_event_lost_msgs: 4 bytes, AsBytes;
+    cec_event_state_change: 6 bytes, AsBytes;
+    // Safe code can set a small member of their unions, and leave the rest uninitialised.
+    cec_connector_info: 68 bytes;
+    cec_event: 80 bytes;
+    ConnectorBytes: 68 bytes, AsBytes;
+    EventBytes: 80 bytes, AsBytes;
+}
+
+/// The union of a [`cec_event`] or a [`cec_connector_info`], with every byte set.
+#[repr(transparent)]
+pub struct UnionBytes([u8; 64]);
+
+impl UnionBytes {
+    /// `member`, and then zeros.
+    pub fn of(member: &impl AsBytes) -> Self {
+        let mut bytes = [0; 64];
+        for (place, byte) in bytes.iter_mut().zip(member.as_bytes()) {
+            *place = *byte;
+        }
+        Self(bytes)
+    }
+}
+
+/// A [`cec_event`] that can be copied to a program.
+#[allow(missing_docs, reason = "the fields are those of the C struct")]
+#[repr(C)]
+pub struct EventBytes {
+    pub ts: u64,
+    pub event: u32,
+    pub flags: u32,
+    pub union: UnionBytes,
+}
+
+/// A [`cec_connector_info`] that can be copied to a program.
+#[allow(missing_docs, reason = "the fields are those of the C struct")]
+#[repr(C)]
+pub struct ConnectorBytes {
+    pub type_: u32,
+    pub union: UnionBytes,
+}
+
+impl From<ConnectorBytes> for cec_connector_info {
+    fn from(bytes: ConnectorBytes) -> Self {
+        // The sizes are the same.
+        Self::from_bytes_copy(bytes.as_bytes()).unwrap_or_default()
+    }
 }

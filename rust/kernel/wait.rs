@@ -1,10 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A wait queue with killable waits and precise deadlines, which `CondVar` lacks.
+//! A wait queue with killable waits and precise deadlines, whose wake-ups can be bounded, all of
+//! which `CondVar` lacks.
 
-use crate::bindings;
-use core::mem::MaybeUninit;
-use kernel::{prelude::*, static_lock_class, types::Opaque};
+use crate::{bindings, series::SpinLockIrqBackend};
+use core::{mem::MaybeUninit, ptr::without_provenance_mut};
+use kernel::{
+    container_of,
+    prelude::*,
+    static_lock_class,
+    sync::{
+        atomic::{atomic_load, atomic_store, Relaxed},
+        lock::{Guard, Lock},
+    },
+    task::might_sleep,
+    types::Opaque,
+};
 
 /// What can end a wait early.
 #[derive(Clone, Copy)]
@@ -36,7 +47,6 @@ unsafe impl Sync for WaitQueue {}
 
 impl WaitQueue {
     /// An empty queue.
-    #[inline]
     pub fn new() -> impl PinInit<Self> {
         pin_init!(Self {
             // SAFETY: `slot` is pinned memory for a queue; the name and class are static.
@@ -47,28 +57,74 @@ impl WaitQueue {
         })
     }
 
-    /// Wakes every waiter. Call it with the condition's lock held: that orders the cheap check for
-    /// an empty queue against a task that is about to wait.
-    #[inline]
+    /// Wakes every waiter, with interrupts off for as long as that takes. Call it with the
+    /// condition's lock held: that orders the cheap check for an empty queue against a task that is
+    /// about to wait.
     pub fn wake_all(&self) {
-        self.wake_all_for(0);
+        self.wake_if_few(0, u32::MAX);
     }
 
-    /// As [`Self::wake_all`], but of the callers of poll and epoll only those that ask about one of
-    /// these [`poll`](crate::chrdev::poll) bits. No bits stand for all.
-    #[inline]
-    pub fn wake_all_for(&self, bits: u32) {
-        // SAFETY: By the type invariant, the list head is valid. The load may race, as a single
-        // access may in the kernel's memory model.
-        let is_empty = unsafe {
-            let list = &raw mut (*self.head.get()).head;
-            (&raw const (*list).next).read_volatile() == list
-        };
-        if !is_empty {
-            let key = core::ptr::without_provenance_mut(bits as usize);
-            // SAFETY: By the type invariant. Waiters take the key as a number, or ignore it.
-            unsafe { bindings::__wake_up(self.head.get(), bindings::TASK_NORMAL, 0, key) };
+    /// As [`Self::wake_all`], but only if there are at most `most` waiters. Returns how many there
+    /// were, or `None` if it has woken nobody because they are more.
+    ///
+    /// Of the callers of poll and epoll, it wakes only those that ask about one of these
+    /// [`poll`](crate::chrdev::poll) `bits`. No bits stand for all.
+    pub fn wake_if_few(&self, bits: u32, most: u32) -> Option<u32> {
+        let list = self.list();
+        // SAFETY: By the type invariant the list's head is valid. C changes it with single stores.
+        if unsafe { atomic_load(&raw mut (*list).next, Relaxed) } == list {
+            return Some(0);
         }
+        let _guard = self.lock();
+        // SAFETY: Under the lock the links are valid. A waiter that is woken unlinks only itself.
+        unsafe {
+            let (mut count, mut link) = (0, (*list).next);
+            while link != list {
+                (count, link) = ((count < most).then(|| count + 1)?, (*link).next);
+            }
+            link = (*list).next;
+            while link != list {
+                let next = (*link).next;
+                wake(link, bits);
+                link = next;
+            }
+            Some(count)
+        }
+    }
+
+    /// Wakes any number of waiters for `bits`, with interrupts off only for one at a time. Sleeps.
+    pub fn wake_in_turns(&self, bits: u32) {
+        let mut bookmark = bindings::wait_queue_entry {
+            func: Some(stay_asleep),
+            ..pin_init::zeroed()
+        };
+        let (list, bookmark) = (self.list(), &raw mut bookmark.entry);
+        let mut guard = self.lock();
+        // SAFETY: Under the lock the links are valid. The bookmark is a waiter like any other, is
+        // linked only while this runs, and keeps its place whoever comes and goes.
+        unsafe {
+            let mut link = (*list).next;
+            while link != list {
+                bindings::list_add_tail(bookmark, (*link).next);
+                wake(link, bits);
+                drop(guard);
+                might_sleep();
+                guard = self.lock();
+                link = (*bookmark).next;
+                (*link).prev = (*bookmark).prev;
+                atomic_store(&raw mut (*(*bookmark).prev).next, link, Relaxed);
+            }
+        }
+    }
+
+    fn list(&self) -> *mut bindings::list_head {
+        // SAFETY: By the type invariant.
+        unsafe { &raw mut (*self.head.get()).head }
+    }
+
+    fn lock(&self) -> Guard<'_, (), SpinLockIrqBackend> {
+        // SAFETY: By the type invariant the lock is initialised, and it lives as long as `self`.
+        unsafe { Lock::from_raw(&raw mut (*self.head.get()).lock) }.lock()
     }
 
     /// Sleeps until `ready`, which must not sleep, returns a value.
@@ -106,8 +162,34 @@ impl WaitQueue {
     }
 }
 
+/// # Safety
+///
+/// `link` must be that of a waiter, whose queue is locked.
+unsafe fn wake(link: *mut bindings::list_head, bits: u32) {
+    // SAFETY: By the function's requirement. Waiters take the key as a number, or ignore it.
+    unsafe {
+        let waiter = container_of!(link, bindings::wait_queue_entry, entry);
+        if let Some(wake) = (*waiter).func {
+            wake(
+                waiter,
+                bindings::TASK_NORMAL,
+                0,
+                without_provenance_mut(bits as usize),
+            );
+        }
+    }
+}
+
+extern "C" fn stay_asleep(
+    _: *mut bindings::wait_queue_entry,
+    _: c_uint,
+    _: c_int,
+    _: *mut c_void,
+) -> c_int {
+    0
+}
+
 /// Gives up the CPU, and returns whether the deadline has come.
-#[inline]
 fn schedule(deadline: Option<u64>) -> bool {
     let Some(mut expires) = deadline.and_then(|deadline| i64::try_from(deadline).ok()) else {
         // SAFETY: It has no requirement but that the task may sleep, as a waiter may.

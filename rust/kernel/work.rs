@@ -4,7 +4,7 @@
 //!
 //! `kernel::workqueue::Work` takes a reference each time it is queued, and cannot be cancelled.
 
-use crate::bindings;
+use crate::{bindings, Invariant};
 use core::{marker::PhantomData, ptr::null_mut};
 use kernel::{
     prelude::*,
@@ -15,10 +15,10 @@ use kernel::{
     types::Opaque,
 };
 
-/// Something that contains a [`Work`].
-pub trait HasWork: Send + Sync + Sized {
+/// Something that contains a [`Work`]. `ID` tells several apart.
+pub trait HasWork<const ID: u64 = 0>: Send + Sync + Sized {
     /// The work item.
-    fn work(&self) -> &Work<Self>;
+    fn work(&self) -> &Work<Self, ID>;
     /// Does the work. May sleep, and never runs twice at once.
     fn run(&self);
 }
@@ -32,17 +32,17 @@ pub trait HasWork: Send + Sync + Sized {
 /// to a live `T`.
 #[pin_data]
 #[repr(C)]
-pub struct Work<T> {
+pub struct Work<T, const ID: u64 = 0> {
     #[pin]
     work: Opaque<bindings::work_struct>,
     owner: Atomic<*mut c_void>,
-    _owner: PhantomData<fn(&T)>,
+    _owner: PhantomData<Invariant<T>>,
 }
 
 // SAFETY: A `work_struct` can be queued and disabled from any thread.
-unsafe impl<T> Send for Work<T> {}
+unsafe impl<T, const ID: u64> Send for Work<T, ID> {}
 // SAFETY: As above, also concurrently.
-unsafe impl<T> Sync for Work<T> {}
+unsafe impl<T, const ID: u64> Sync for Work<T, ID> {}
 
 /// Creates a [`Work`] with a lock class of its own.
 #[macro_export]
@@ -52,7 +52,7 @@ macro_rules! new_work {
     };
 }
 
-impl<T: HasWork> Work<T> {
+impl<T: HasWork<ID>, const ID: u64> Work<T, ID> {
     /// Use [`new_work!`](crate::new_work).
     pub fn new(name: &'static CStr, class: Pin<&'static LockClassKey>) -> impl PinInit<Self> {
         pin_init!(Self {
@@ -68,7 +68,10 @@ impl<T: HasWork> Work<T> {
     }
 
     /// Lets the work item of `owner` call it. `EBUSY` if it does already.
-    pub fn attach(owner: Arc<T>) -> Result<Attached<T>> {
+    pub fn attach(owner: Arc<T>) -> Result<Attached<T, ID>>
+    where
+        T: 'static,
+    {
         let work = owner.work();
         let pointer = Arc::as_ptr(&owner).cast_mut().cast();
         (work.owner.cmpxchg(null_mut(), pointer, Full)).map_err(|_| EBUSY)?;
@@ -90,9 +93,8 @@ impl<T: HasWork> Work<T> {
     }
 }
 
-impl<T> Work<T> {
+impl<T, const ID: u64> Work<T, ID> {
     /// Has the work run at least once more.
-    #[inline]
     pub fn queue(&self) {
         let any_cpu = bindings::wq_misc_consts_WORK_CPU_UNBOUND as c_int;
         // SAFETY: By the type invariant, the item is set up. The system's queue is never freed.
@@ -102,18 +104,18 @@ impl<T> Work<T> {
 
 /// Lets a [`Work`] call its owner. Dropping it discards queued work and sleeps until running work
 /// has ended.
-pub struct Attached<T> {
+pub struct Attached<T, const ID: u64 = 0> {
     /// Borrowed from `_owner`.
-    work: *const Work<T>,
+    work: *const Work<T, ID>,
     _owner: Arc<T>,
 }
 
 // SAFETY: This is an `Arc<T>` and a shared reference into it.
-unsafe impl<T: Send + Sync> Send for Attached<T> {}
+unsafe impl<T: Send + Sync, const ID: u64> Send for Attached<T, ID> {}
 // SAFETY: As above.
-unsafe impl<T: Send + Sync> Sync for Attached<T> {}
+unsafe impl<T: Send + Sync, const ID: u64> Sync for Attached<T, ID> {}
 
-impl<T> Drop for Attached<T> {
+impl<T, const ID: u64> Drop for Attached<T, ID> {
     fn drop(&mut self) {
         // SAFETY: `_owner` is still alive, and by `Work`'s invariant the item is set up.
         let work = unsafe {

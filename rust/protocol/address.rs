@@ -17,13 +17,11 @@ impl LogAddr {
     pub const BROADCAST: Self = Self(15);
 
     /// The address in the low four bits of `bits`.
-    #[inline]
     pub const fn from_nibble(bits: u8) -> Self {
         Self(bits & 0xf)
     }
 
     /// The address as a number.
-    #[inline]
     pub const fn get(self) -> u8 {
         self.0
     }
@@ -38,43 +36,36 @@ impl LogAddrSet {
     pub const EMPTY: Self = Self(0);
 
     /// The set in which bit `n` of `mask` stands for address `n`.
-    #[inline]
     pub const fn from_mask(mask: u16) -> Self {
         Self(mask)
     }
 
     /// The set as a mask, bit `n` for address `n`.
-    #[inline]
     pub const fn mask(self) -> u16 {
         self.0
     }
 
     /// Whether `address` is in the set.
-    #[inline]
     pub const fn contains(self, address: LogAddr) -> bool {
         (self.0 >> (address.0 & 0xf)) & 1 != 0
     }
 
     /// Whether the set has no address.
-    #[inline]
     pub const fn is_empty(self) -> bool {
         self.0 == 0
     }
 
     /// The set with `address` added.
-    #[inline]
     pub const fn with(self, address: LogAddr) -> Self {
         Self(self.0 | (1 << (address.0 & 0xf)))
     }
 
     /// The set with `address` taken out.
-    #[inline]
     pub const fn without(self, address: LogAddr) -> Self {
         Self(self.0 & !(1 << (address.0 & 0xf)))
     }
 
     /// The addresses, lowest first.
-    #[inline]
     pub fn iter(self) -> impl Iterator<Item = LogAddr> {
         (0..16).map(LogAddr).filter(move |a| self.contains(*a))
     }
@@ -91,7 +82,6 @@ impl PhysAddr {
     pub const INVALID: Self = Self(0xffff);
 
     /// Whether this is anything but [`Self::INVALID`].
-    #[inline]
     pub const fn is_valid(self) -> bool {
         self.0 != Self::INVALID.0
     }

@@ -5,11 +5,13 @@
 use crate::{flags::flags, Buffer, Host, LogAddrSet, Nanos, PhysAddr, Ring};
 
 /// A change of address is two events and the claim that follows is a third.
-const STATE_QUEUE_LEN: usize = 3;
+pub(crate) const STATE_QUEUE_LEN: usize = 3;
 /// Edges of the CEC wire: two seconds of unbroken traffic.
 pub const PIN_QUEUE_LEN: usize = 1600;
 /// Edges of the hotplug line, and of the 5 V line.
-const SIGNAL_QUEUE_LEN: usize = 16;
+pub const LINE_QUEUE_LEN: usize = 16;
+/// The lines whose changes every handle is told of.
+pub(crate) const LINES: [Line; 2] = [Line::Hotplug, Line::Power];
 
 flags! {
     /// The circumstances of an event.
@@ -66,11 +68,11 @@ pub struct Event {
 pub struct Edge(u64);
 
 impl Edge {
-    fn new(at: Nanos, high: bool, flags: EventFlags) -> Self {
+    pub(crate) fn new(at: Nanos, high: bool, flags: EventFlags) -> Self {
         Self((at << 3) | (u64::from(high) << 2) | u64::from(flags.bits()))
     }
 
-    fn event(self, line: Line) -> Event {
+    pub(crate) fn event(self, line: Line) -> Event {
         Event {
             at: self.0 >> 3,
             flags: EventFlags::from_bits(self.0 as u8),
@@ -105,7 +107,6 @@ pub(crate) enum End {
     Back,
 }
 
-#[inline]
 fn insert<B: Buffer<Item: Flagged>>(queue: &mut Ring<B>, end: End, item: B::Item) {
     let dropped = match end {
         End::Front => !queue.push_front(item),
@@ -120,25 +121,22 @@ fn insert<B: Buffer<Item: Flagged>>(queue: &mut Ring<B>, end: End, item: B::Item
 pub(crate) struct EventQueues<H: Host> {
     states: Ring<[Option<Event>; STATE_QUEUE_LEN]>,
     lost: Option<(Nanos, u32)>,
-    hotplug: Ring<H::Inline<Edge, SIGNAL_QUEUE_LEN>>,
-    power: Ring<H::Inline<Edge, SIGNAL_QUEUE_LEN>>,
+    /// For each of [`LINES`].
+    pub(crate) lines: [Ring<H::Inline<Edge, LINE_QUEUE_LEN>>; LINES.len()],
     /// Only a handle that has been a pin monitor has this one.
     pub(crate) cec: Option<Ring<H::Buffer<Edge>>>,
 }
 
 impl<H: Host> EventQueues<H> {
-    #[inline]
     pub(crate) fn new() -> Self {
         Self {
             states: Ring::new([None; STATE_QUEUE_LEN]),
             lost: None,
-            hotplug: Ring::new(Default::default()),
-            power: Ring::new(Default::default()),
+            lines: [Ring::new(Default::default()), Ring::new(Default::default())],
             cec: None,
         }
     }
 
-    #[inline]
     pub(crate) fn insert(&mut self, end: End, mut event: Event) {
         match event.kind {
             EventKind::State { phys_addr, .. } => {
@@ -156,8 +154,8 @@ impl<H: Host> EventQueues<H> {
             EventKind::Level(line, high) => {
                 let edge = Edge::new(event.at, high, event.flags);
                 match (line, &mut self.cec) {
-                    (Line::Hotplug, _) => insert(&mut self.hotplug, end, edge),
-                    (Line::Power, _) => insert(&mut self.power, end, edge),
+                    (Line::Hotplug, _) => insert(&mut self.lines[0], end, edge),
+                    (Line::Power, _) => insert(&mut self.lines[1], end, edge),
                     (Line::Cec, Some(queue)) => insert(queue, end, edge),
                     (Line::Cec, None) => {}
                 }
@@ -175,8 +173,8 @@ impl<H: Host> EventQueues<H> {
         let oldest_of_each = [
             self.states.front().copied().flatten(),
             lost,
-            self.hotplug.front().map(|edge| edge.event(Line::Hotplug)),
-            self.power.front().map(|edge| edge.event(Line::Power)),
+            self.lines[0].front().map(|edge| edge.event(Line::Hotplug)),
+            self.lines[1].front().map(|edge| edge.event(Line::Power)),
             self.cec
                 .as_ref()
                 .and_then(Ring::front)
@@ -193,8 +191,8 @@ impl<H: Host> EventQueues<H> {
         match event.kind {
             EventKind::State { .. } => _ = self.states.pop_front(),
             EventKind::LostMessages(_) => self.lost = None,
-            EventKind::Level(Line::Hotplug, _) => _ = self.hotplug.pop_front(),
-            EventKind::Level(Line::Power, _) => _ = self.power.pop_front(),
+            EventKind::Level(Line::Hotplug, _) => _ = self.lines[0].pop_front(),
+            EventKind::Level(Line::Power, _) => _ = self.lines[1].pop_front(),
             EventKind::Level(Line::Cec, _) => _ = self.cec.as_mut()?.pop_front(),
         }
         Some(event)

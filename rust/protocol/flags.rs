@@ -16,31 +16,26 @@ macro_rules! flags {
             $($(#[$flag_doc])* pub const $flag: Self = Self($value);)*
 
             /// Keeps the bits that have a name.
-            #[inline]
             pub const fn from_bits(bits: $bits) -> Self {
                 Self(bits & ($($value)|*))
             }
 
             /// The bits, numbered as in `<linux/cec.h>`.
-            #[inline]
             pub const fn bits(self) -> $bits {
                 self.0
             }
 
             /// Whether any bit of `other` is set.
-            #[inline]
             pub const fn has(self, other: Self) -> bool {
                 self.0 & other.0 != 0
             }
 
             /// These bits and those of `other`.
-            #[inline]
             pub const fn with(self, other: Self) -> Self {
                 Self(self.0 | other.0)
             }
 
             /// These bits less those of `other`.
-            #[inline]
             pub const fn without(self, other: Self) -> Self {
                 Self(self.0 & !other.0)
             }
@@ -49,14 +44,12 @@ macro_rules! flags {
         impl core::ops::BitOr for $name {
             type Output = Self;
 
-            #[inline]
             fn bitor(self, other: Self) -> Self {
                 self.with(other)
             }
         }
 
         impl core::ops::BitOrAssign for $name {
-            #[inline]
             fn bitor_assign(&mut self, other: Self) {
                 self.0 |= other.0;
             }

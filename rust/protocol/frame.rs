@@ -18,7 +18,6 @@ impl Frame {
     pub const MAX_LEN: usize = 16;
 
     /// The frame made of `bytes`, if there are 1 to 16 of them.
-    #[inline]
     pub fn new(bytes: &[u8]) -> Option<Self> {
         let mut padded = [0; Self::MAX_LEN];
         padded.get_mut(..bytes.len())?.copy_from_slice(bytes);
@@ -26,7 +25,6 @@ impl Frame {
     }
 
     /// The frame made of the first `len` of `bytes`, if `len` is 1 to 16.
-    #[inline]
     pub fn from_prefix(bytes: &[u8; Self::MAX_LEN], len: usize) -> Option<Self> {
         /// Sixteen bytes of this, from the right place, mask off what follows a frame.
         const WINDOW: [[u8; Frame::MAX_LEN]; 2] = [[0xff; Frame::MAX_LEN], [0; Frame::MAX_LEN]];
@@ -38,7 +36,6 @@ impl Frame {
     }
 
     /// A frame that is only a header: it asks whether a device has the address `to`.
-    #[inline]
     pub const fn poll(from: LogAddr, to: LogAddr) -> Self {
         let mut bytes = [0; Self::MAX_LEN];
         bytes[0] = (from.get() << 4) | to.get();
@@ -58,56 +55,47 @@ impl Frame {
     }
 
     /// The bytes, header first.
-    #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.bytes[..self.len().min(Self::MAX_LEN)]
     }
 
     /// The bytes, followed by zeros.
-    #[inline]
     pub const fn padded(&self) -> &[u8; Self::MAX_LEN] {
         &self.bytes
     }
 
     /// The number of bytes, 1 to 16.
-    #[inline]
     #[expect(clippy::len_without_is_empty, reason = "a frame is never empty")]
     pub const fn len(&self) -> usize {
         self.len.get() as usize
     }
 
     /// Who sends the frame.
-    #[inline]
     pub const fn initiator(&self) -> LogAddr {
         LogAddr::from_nibble(self.bytes[0] >> 4)
     }
 
     /// Whom the frame is for.
-    #[inline]
     pub const fn destination(&self) -> LogAddr {
         LogAddr::from_nibble(self.bytes[0])
     }
 
     /// Whether the frame is for every device.
-    #[inline]
     pub fn is_broadcast(&self) -> bool {
         self.destination() == LogAddr::BROADCAST
     }
 
     /// Whether the frame is only a header.
-    #[inline]
     pub const fn is_poll(&self) -> bool {
         self.len() == 1
     }
 
     /// The second byte. A poll has none.
-    #[inline]
     pub fn opcode(&self) -> Option<u8> {
         (!self.is_poll()).then_some(self.bytes[1])
     }
 
     /// The bytes after the opcode.
-    #[inline]
     pub fn operands(&self) -> &[u8] {
         self.bytes().get(2..).unwrap_or_default()
     }

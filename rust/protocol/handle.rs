@@ -3,7 +3,7 @@
 //! The state of one open file.
 
 use crate::{
-    adapter::Pool,
+    adapter::{Bookmarks, Pool},
     event::{End, EventQueues},
     Edge, Event, EventFlags, EventKind, Host, Message, Mode, Nanos, Ring, Transfer,
 };
@@ -18,8 +18,9 @@ pub struct HandleId(pub u32);
 /// The mode and queues of one open file.
 pub struct Handle<H: Host> {
     pub(crate) mode: Mode,
-    messages: Ring<H::Inline<Message, RECEIVE_QUEUE_LEN>>,
+    pub(crate) messages: Ring<H::Inline<Message, RECEIVE_QUEUE_LEN>>,
     pub(crate) events: EventQueues<H>,
+    pub(crate) bookmarks: Bookmarks,
     /// Its transmits that wait for replies.
     pub(crate) waits: Option<Pool<H::Buffer<Transfer>>>,
     /// Its neighbours among the handles with the same follower mode.
@@ -31,12 +32,12 @@ pub struct Handle<H: Host> {
 
 impl<H: Host> Handle<H> {
     /// A handle in the default mode, given room for [`RECEIVE_QUEUE_LEN`] messages.
-    #[inline]
     pub fn new(messages: H::Inline<Message, RECEIVE_QUEUE_LEN>) -> Self {
         Self {
             mode: Mode::default(),
             messages: Ring::new(messages),
             events: EventQueues::new(),
+            bookmarks: Bookmarks::default(),
             waits: None,
             previous: None,
             next: None,
@@ -52,40 +53,41 @@ impl<H: Host> Handle<H> {
         }
     }
 
-    /// Whether [`Self::provide_wait_room`] has been called. Until then, the handle's waits for
-    /// replies take the room of the driver's.
-    pub fn has_wait_room(&self) -> bool {
-        self.waits.is_some()
+    /// Gives a handle that was made without room for messages that room. It needs it before it
+    /// becomes a follower or a monitor, or transmits without blocking. Takes `room` only if it is
+    /// lacking, and returns whether the handle has it now.
+    pub fn provide_message_queue(
+        &mut self,
+        room: &mut Option<H::Inline<Message, RECEIVE_QUEUE_LEN>>,
+    ) -> bool {
+        self.messages.provide(room)
     }
 
-    /// Gives the handle room of its own for [`crate::MAX_AWAITED_REPLIES`] transmits. Leaves `room`
-    /// with the caller if the handle has that already.
-    pub fn provide_wait_room(&mut self, room: &mut Option<H::Buffer<Transfer>>) {
+    /// The same for room of its own for [`crate::MAX_AWAITED_REPLIES`] transmits. Without that, the
+    /// handle's waits for replies take the room of the driver's.
+    pub fn provide_wait_room(&mut self, room: &mut Option<H::Buffer<Transfer>>) -> bool {
         if self.waits.is_none() {
             self.waits = room.take().map(Pool::new);
         }
+        self.waits.is_some()
     }
 
     /// The current mode.
-    #[inline]
     pub fn mode(&self) -> Mode {
         self.mode
     }
 
     /// The number of messages waiting.
-    #[inline]
     pub fn queued_messages(&self) -> usize {
         self.messages.len()
     }
 
     /// The oldest message.
-    #[inline]
     pub fn next_message(&self) -> Option<&Message> {
         self.messages.front()
     }
 
     /// Takes the oldest message.
-    #[inline]
     pub fn take_message(&mut self) -> Option<Message> {
         self.messages.pop_front()
     }
@@ -98,7 +100,7 @@ impl<H: Host> Handle<H> {
     /// Undoes [`Self::take_message`], for a message that could not be handed over.
     pub fn restore_message(&mut self, message: Message, now: Nanos) {
         if !self.messages.push_front(message) {
-            self.count_lost_message(now);
+            self.count_lost_messages(1, now);
         }
     }
 
@@ -107,17 +109,11 @@ impl<H: Host> Handle<H> {
         self.events.insert(End::Front, event);
     }
 
-    /// Queues `message`, and returns whether the oldest had to go.
-    #[inline]
-    pub(crate) fn push_message(&mut self, message: &Message) -> bool {
-        self.messages.push_evicting(*message)
-    }
-
-    pub(crate) fn count_lost_message(&mut self, at: Nanos) {
+    pub(crate) fn count_lost_messages(&mut self, count: u32, at: Nanos) {
         let event = Event {
             at,
             flags: EventFlags::NONE,
-            kind: EventKind::LostMessages(1),
+            kind: EventKind::LostMessages(count),
         };
         self.events.insert(End::Back, event);
     }

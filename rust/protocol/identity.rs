@@ -201,17 +201,14 @@ impl Identity {
     }
 
     /// The roles in use.
-    #[inline]
     pub fn active_roles(&self) -> &[Role] {
         &self.roles[..usize::from(self.role_count).min(MAX_ROLES)]
     }
 
-    #[inline]
     pub(crate) fn is_cec2(&self) -> bool {
         self.version >= VERSION_2_0
     }
 
-    #[inline]
     pub(crate) fn is_cdc_only(&self) -> bool {
         self.flags.has(IdentityFlags::CDC_ONLY)
     }

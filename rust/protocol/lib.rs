@@ -27,13 +27,13 @@ pub mod text;
 pub mod timing;
 
 pub use adapter::{
-    Adapter, Admitted, Command, Config, Debounce, Host, Key, Note, Readiness, Sender, State,
-    Submitted, Ticket, Token, Transfer, CORE_QUEUE_LEN, MAX_AWAITED_REPLIES, TRANSFER_SLOTS,
-    TRANSMIT_QUEUE_LEN,
+    Adapter, Admitted, Command, Config, Debounce, Host, Key, Listed, Note, Readiness, Sender,
+    State, Status, Submitted, Ticket, Token, Transfer, CORE_QUEUE_LEN, MAX_AWAITED_REPLIES,
+    MAX_LISTED, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN,
 };
 pub use address::{LogAddr, LogAddrSet, PhysAddr};
 pub use edid::{phys_addr_from_edid, phys_addr_offset_in_edid};
-pub use event::{Edge, Event, EventFlags, EventKind, Line, PIN_QUEUE_LEN};
+pub use event::{Edge, Event, EventFlags, EventKind, Line, LINE_QUEUE_LEN, PIN_QUEUE_LEN};
 pub use frame::Frame;
 pub use handle::{Handle, HandleId, RECEIVE_QUEUE_LEN};
 pub use identity::{Identity, IdentityFlags, Role, MAX_ROLES};

@@ -85,7 +85,6 @@ pub struct TxReport {
 impl TxReport {
     /// The result from hardware that retries by itself and made `attempts` attempts, so that the
     /// core makes no more.
-    #[inline]
     pub fn after_retries(outcome: Outcome, attempts: u8) -> Self {
         let mut report = Self::repeated(outcome, attempts);
         if outcome != Outcome::Sent {
@@ -94,7 +93,6 @@ impl TxReport {
         report
     }
 
-    #[inline]
     fn repeated(outcome: Outcome, count: u8) -> Self {
         let none = Self::default();
         match outcome {
@@ -153,7 +151,6 @@ impl TxReport {
 
 /// The result of a single attempt, after which the core retries as needed.
 impl From<Outcome> for TxReport {
-    #[inline]
     fn from(outcome: Outcome) -> Self {
         Self::repeated(outcome, 1)
     }
@@ -175,7 +172,6 @@ pub struct Request {
 
 /// A request to send a frame and wait for no reply.
 impl From<Frame> for Request {
-    #[inline]
     fn from(frame: Frame) -> Self {
         Self {
             frame: Some(frame),
@@ -208,7 +204,6 @@ pub struct Message {
 }
 
 impl Message {
-    #[inline]
     pub(crate) fn new(frame: Frame) -> Self {
         Self {
             tx_at: 0,

@@ -82,7 +82,6 @@ impl Follower {
     ];
 
     /// Whether this is one of the three monitor modes.
-    #[inline]
     pub const fn is_monitor(self) -> bool {
         matches!(self, Self::MonitorPin | Self::Monitor | Self::MonitorAll)
     }
@@ -138,7 +137,6 @@ impl Mode {
     }
 
     /// The `CEC_MODE_*` value.
-    #[inline]
     pub const fn bits(self) -> u32 {
         self.initiator as u32 | self.follower as u32
     }

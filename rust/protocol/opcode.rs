@@ -142,7 +142,6 @@ const fn record_source_len(kind: u8) -> u8 {
 }
 
 /// Whether a receiver acts on `frame`. One that is too short or wrongly addressed is ignored.
-#[inline]
 pub fn is_acceptable(frame: &Frame, receiver_is_cec2: bool) -> bool {
     let Some(opcode) = frame.opcode() else {
         return true;

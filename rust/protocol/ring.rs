@@ -22,22 +22,18 @@ pub trait Buffer {
 impl<T: Copy, const N: usize> Buffer for [T; N] {
     type Item = T;
 
-    #[inline]
     fn capacity(&self) -> usize {
         N
     }
 
-    #[inline]
     fn items(&self) -> &[T] {
         self
     }
 
-    #[inline]
     fn items_mut(&mut self) -> &mut [T] {
         self
     }
 
-    #[inline]
     fn set(&mut self, index: usize, item: T) {
         if let Some(place) = self.get_mut(index) {
             *place = item;
@@ -54,7 +50,6 @@ pub struct Ring<B> {
 
 impl<B: Buffer> Ring<B> {
     /// An empty queue in `buffer`, which has fewer than 65,536 places.
-    #[inline]
     pub const fn new(buffer: B) -> Self {
         Self {
             buffer,
@@ -63,33 +58,41 @@ impl<B: Buffer> Ring<B> {
         }
     }
 
+    /// Whether the buffer has any places.
+    pub(crate) fn has_buffer(&self) -> bool {
+        self.buffer.capacity() > 0
+    }
+
+    /// Takes `buffer` if its own has no places, and returns whether it has some now.
+    pub(crate) fn provide(&mut self, buffer: &mut Option<B>) -> bool {
+        if let Some(buffer) = buffer.take_if(|_| !self.has_buffer()) {
+            *self = Self::new(buffer);
+        }
+        self.has_buffer()
+    }
+
     /// The number of items.
-    #[inline]
     pub const fn len(&self) -> usize {
         self.len as usize
     }
 
     /// Whether there are no items.
-    #[inline]
     pub const fn is_empty(&self) -> bool {
         self.len == 0
     }
 
     /// Whether there is no room.
-    #[inline]
     pub fn is_full(&self) -> bool {
         self.len() >= self.buffer.capacity()
     }
 
     /// Where the item that is `position` places from the front lies in the buffer.
-    #[inline]
     fn index(&self, position: usize) -> usize {
         let index = usize::from(self.head).wrapping_add(position);
         index.checked_sub(self.buffer.capacity()).unwrap_or(index)
     }
 
     /// Adds `item` at the back. A full queue drops its oldest item, and `true` says so.
-    #[inline]
     #[must_use = "every drop is reported"]
     pub fn push_evicting(&mut self, item: B::Item) -> bool {
         let full = self.is_full();
@@ -103,7 +106,6 @@ impl<B: Buffer> Ring<B> {
     }
 
     /// Adds `item` at the back and returns `true`, unless the queue is full.
-    #[inline]
     pub fn push_back(&mut self, item: B::Item) -> bool {
         !self.is_full() && !self.push_evicting(item)
     }
@@ -120,7 +122,6 @@ impl<B: Buffer> Ring<B> {
     }
 
     /// Takes the oldest item.
-    #[inline]
     pub fn pop_front(&mut self) -> Option<B::Item> {
         let item = *self.front()?;
         // A queue that is emptied as fast as it fills keeps to one place, which stays in the cache.
@@ -134,7 +135,6 @@ impl<B: Buffer> Ring<B> {
     }
 
     /// The oldest item.
-    #[inline]
     pub fn front(&self) -> Option<&B::Item> {
         self.buffer
             .items()
@@ -143,7 +143,6 @@ impl<B: Buffer> Ring<B> {
     }
 
     /// The oldest item.
-    #[inline]
     pub fn front_mut(&mut self) -> Option<&mut B::Item> {
         self.buffer
             .items_mut()
@@ -151,11 +150,14 @@ impl<B: Buffer> Ring<B> {
             .filter(|_| self.len != 0)
     }
 
+    /// The item that is `position` places from the front, which is less than the length.
+    pub(crate) fn get(&self, position: usize) -> Option<&B::Item> {
+        self.buffer.items().get(self.index(position))
+    }
+
     /// The items, oldest first.
-    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = B::Item> + '_ {
-        (0..self.len())
-            .filter_map(|position| self.buffer.items().get(self.index(position)).copied())
+        (0..self.len()).filter_map(|position| self.get(position).copied())
     }
 
     /// Keeps the items that `keep` accepts, in their order.
@@ -168,7 +170,6 @@ impl<B: Buffer> Ring<B> {
     }
 
     /// Drops every item.
-    #[inline]
     pub fn clear(&mut self) {
         self.len = 0;
     }

@@ -6,13 +6,11 @@
 pub type Nanos = u64;
 
 /// `count` microseconds.
-#[inline]
 pub const fn micros(count: u32) -> Nanos {
     count as Nanos * 1_000
 }
 
 /// `count` milliseconds.
-#[inline]
 pub const fn millis(count: u32) -> Nanos {
     count as Nanos * 1_000_000
 }
@@ -25,7 +23,6 @@ pub const DATA_BIT: Nanos = micros(2_400);
 pub const BITS_PER_BYTE: u32 = 10;
 
 /// How long a frame takes from its start to the end of its first `bits` data bits.
-#[inline]
 pub const fn frame_time(bits: u32) -> Nanos {
     START_BIT + bits as Nanos * DATA_BIT
 }
@@ -53,19 +50,16 @@ pub enum SignalFree {
 
 impl SignalFree {
     /// The time in data bit periods.
-    #[inline]
     pub const fn bit_periods(self) -> u32 {
         self as u32
     }
 
     /// The time in nanoseconds.
-    #[inline]
     pub const fn duration(self) -> Nanos {
         self as Nanos * DATA_BIT
     }
 
     /// What applies once another device's frame has come in between.
-    #[inline]
     pub const fn after_foreign_frame(self) -> Self {
         match self {
             Self::SameInitiator => Self::NewInitiator,

@@ -21,6 +21,7 @@ use kernel::{
     device::{Bound, Device},
     error::{from_result, to_result},
     prelude::*,
+    sync::atomic::Relaxed,
     sync::Arc,
 };
 
@@ -164,7 +165,7 @@ unsafe fn delete(raw: *mut cec_adapter) {
         // SAFETY: By `Shim`'s invariant, and this is the last call to the driver.
         unsafe { free(raw) };
     }
-    shim.deleted.set(true);
+    shim.deleted.store(true, Relaxed);
     dispose_of(shim);
 }
 

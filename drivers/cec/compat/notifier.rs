@@ -11,7 +11,7 @@ use crate::{
     shim::Shim,
 };
 use cec_core::{
-    notifier::{self, Port, Source, Takes},
+    notifier::{self, Output, Source, Takes},
     PhysAddr,
 };
 use core::ptr::null_mut;
@@ -24,14 +24,14 @@ static FOLLOWER: Option<Source> = None;
 /// # Safety
 ///
 /// `name` must be null or a string.
-unsafe fn port(display: *mut device, name: *const c_char) -> Result<Port> {
+unsafe fn port(display: *mut device, name: *const c_char) -> Result<Output> {
     if display.is_null() {
         return Err(EINVAL);
     }
     // SAFETY: By the function's requirement.
     let name = (!name.is_null()).then(|| unsafe { CStr::from_char_ptr(name) });
     // `Device` is a transparent wrapper.
-    Port::by_address(display.cast(), name)
+    Output::by_address(display.cast(), name)
 }
 
 /// # Safety
@@ -51,7 +51,7 @@ c_api! {
     ) -> *mut cec_notifier {
         // SAFETY: By this function's requirement.
         let (port, connector) = unsafe { (port(display, name), connector_in(info)) };
-        let source = port.and_then(|port| Source::register_port(port, connector));
+        let source = port.and_then(|port| Source::register_output(port, connector));
         let boxed = source.ok().and_then(|source| KBox::new(Some(source), GFP_KERNEL).ok());
         boxed.map_or(null_mut(), |boxed| KBox::into_raw(boxed).cast())
     }
@@ -95,7 +95,7 @@ c_api! {
             true => Takes::Connector,
             false => Takes::Everything,
         };
-        let Ok(following) = notifier::follow_port(&shim.adapter, port, takes) else {
+        let Ok(following) = notifier::follow_output(&shim.adapter, port, takes) else {
             return null_mut();
         };
         let earlier = shim.following.lock().replace(following);

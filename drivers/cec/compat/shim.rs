@@ -12,13 +12,15 @@ use cec_core::{notifier::Following, uapi, Adapter, LogAddrSet, Registration, Tra
 use cec_kernel::{
     module::OwnerWatch,
     new_work,
-    relaxed::Relaxed,
     work::{self, Work},
 };
 use kernel::{
     bindings::MAX_ERRNO,
     prelude::*,
-    sync::{new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SetOnce, SpinLock},
+    sync::{
+        atomic::{atomic_load, atomic_store, AtomicFlag, Relaxed},
+        new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SetOnce, SpinLock,
+    },
     types::Opaque,
     workqueue,
 };
@@ -65,7 +67,7 @@ pub(crate) struct Shim {
     #[pin]
     pub(crate) following: Mutex<Option<Following>>,
     pub(crate) pin: SetOnce<PinParts>,
-    pub(crate) deleted: Relaxed<bool>,
+    pub(crate) deleted: AtomicFlag,
     #[pin]
     pub(crate) disposal: workqueue::Work<Self>,
 }
@@ -99,7 +101,7 @@ impl Shim {
             owner <- new_mutex!(None),
             following <- new_mutex!(None),
             pin: SetOnce::new(),
-            deleted: Relaxed::default(),
+            deleted: AtomicFlag::new(false),
             disposal <- kernel::new_work!("cec_disposal"),
         })
     }
@@ -118,7 +120,7 @@ impl Shim {
         }
         // SAFETY: By the function's requirement, the `Arc` is alive.
         let shim = unsafe { ArcBorrow::<Self>::from_raw(raw.cast()) };
-        (!shim.deleted.get()).then_some(shim)
+        (!shim.deleted.load(Relaxed)).then_some(shim)
     }
 
     pub(crate) fn raw(&self) -> *mut cec_adapter {
@@ -148,20 +150,20 @@ impl Shim {
         // SAFETY: By the type invariant, and the fields are written under their lock.
         unsafe {
             let node = &raw mut (*self.raw()).devnode;
-            (&raw mut (*node).registered).write_volatile(registered);
-            (&raw mut (*node).unregistered).write_volatile(!registered);
+            atomic_store(&raw mut (*node).registered, registered, Relaxed);
+            atomic_store(&raw mut (*node).unregistered, !registered, Relaxed);
         }
     }
 
     pub(crate) fn is_registered(&self) -> bool {
         // SAFETY: The field is valid, and is written with single stores.
-        unsafe { (&raw const (*self.raw()).devnode.registered).read_volatile() }
+        unsafe { atomic_load(&raw mut (*self.raw()).devnode.registered, Relaxed) }
     }
 
     /// Once this is true, the driver is only told to switch off and to free.
     pub(crate) fn is_unregistered(&self) -> bool {
         // SAFETY: The field is valid, and is written with single stores.
-        unsafe { (&raw const (*self.raw()).devnode.unregistered).read_volatile() }
+        unsafe { atomic_load(&raw mut (*self.raw()).devnode.unregistered, Relaxed) }
     }
 
     /// Copies the core's state to the fields that drivers read.

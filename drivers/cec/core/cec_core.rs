@@ -4,50 +4,33 @@
 //!
 //! A driver makes an [`Adapter`], implements [`AdapterOps`] and keeps a [`Registration`]. For a
 //! bare pin it implements [`PinOps`] instead, and a [`PinEngine`] does the rest.
-//! `Documentation/drivers.md` is the guide.
-//!
-//! # Lock order
-//!
-//! 1. The notifier's mutex.
-//! 2. An adapter's driver mutex, held over every [`AdapterOps`] call.
-//! 3. The driver's own locks.
-//! 4. An adapter's state spinlock, under which nothing calls a driver or touches user memory.
+//! `Documentation/drivers.md` is the guide, and `architecture.md` has the lock order.
+
+// Each of these uses only those below it.
+mod driver;
+
+mod device;
 
 mod adapter;
-mod commands;
-mod debugfs;
-mod file;
-mod framework;
-mod handle_table;
-mod ioctl;
-mod keys;
-mod legacies;
-mod log;
-mod node;
-pub mod notifier;
-mod ops;
-pub mod parameters;
-mod pin;
-mod registration;
-mod requests;
-mod shared;
-mod storage;
-mod surroundings;
-pub mod uapi;
 
-pub use adapter::{Adapter, Connector};
+pub mod parameters;
+
+pub use adapter::{host::Connector, log::bad_line};
 pub use cec_protocol::{
     phys_addr_from_edid, Capabilities, Frame, Identity, Line, LogAddr, LogAddrSet, Message, Nanos,
     Outcome, PhysAddr, Request, SignalFree, State, TxReport, TxStatus,
 };
-pub use log::bad_line;
-pub use ops::{AdapterOps, Transmit};
-pub use pin::{PinEngine, PinOps};
-pub use registration::{Options, Registration};
+pub use device::uapi;
+pub use driver::{
+    adapter::Adapter,
+    notifier,
+    ops::{AdapterOps, Transmit},
+    pin::{engine::PinEngine, ops::PinOps},
+    registration::{Options, Registration},
+};
 
-use cec_kernel::singleton::Published;
-use framework::Framework;
-use kernel::prelude::*;
+use cec_kernel::{irq, singleton::Published};
+use kernel::{prelude::*, sync::Mutex};
 
 module! {
     type: CecCore,
@@ -57,13 +40,19 @@ module! {
 }
 
 struct CecCore {
-    _framework: Published<Framework>,
+    _interrupts: irq::Grants,
+    _notifier: Published<Mutex<notifier::Directory>>,
+    _legacies: Published<Mutex<driver::legacies::Legacies>>,
+    _subsystem: Published<device::subsystem::CecSubsystem>,
 }
 
 impl kernel::Module for CecCore {
     fn init(_: &'static ThisModule) -> Result<Self> {
         Ok(Self {
-            _framework: Framework::start()?,
+            _interrupts: irq::Grants::start()?,
+            _notifier: notifier::start()?,
+            _legacies: driver::legacies::start()?,
+            _subsystem: device::subsystem::CecSubsystem::start()?,
         })
     }
 }

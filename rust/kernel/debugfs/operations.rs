@@ -64,7 +64,7 @@ const OPERATIONS: &bindings::file_operations = &bindings::file_operations {
 
 /// # Safety
 ///
-/// `parent` must be a directory or an error pointer, and `file` must stay until it is removed.
+/// `parent` must be a directory, and `file` must stay until it is removed.
 pub(super) unsafe fn create_file(
     name: &CStr,
     mode: u16,

@@ -23,7 +23,6 @@ pub(super) enum Verdict {
 }
 
 impl<H: Host> Adapter<H> {
-    #[inline(always)]
     pub(super) fn process(&mut self, frame: &Frame) -> Verdict {
         let anonymous = frame.initiator() == LogAddr::UNREGISTERED;
         match frame.padded()[1] {
@@ -52,7 +51,6 @@ impl<H: Host> Adapter<H> {
         }
     }
 
-    #[inline(never)]
     fn answer(&mut self, request: &Frame) {
         let me = request.destination();
         let Some((role, _)) = self.claimed_roles().find(|(_, address)| *address == me) else {

@@ -63,7 +63,6 @@ impl<H: Host> Adapter<H> {
 
     /// The driver no longer holds the request. If that now waits for its reply, it was on the wire
     /// from `started` at the latest.
-    #[inline]
     pub(super) fn settle_early_reply(&mut self, started: Option<Nanos>) {
         if self.early_reply.is_some() {
             self.judge_early_reply(started);

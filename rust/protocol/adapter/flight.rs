@@ -55,12 +55,10 @@ pub(super) struct Wire {
 }
 
 impl Wire {
-    #[inline]
     pub(super) fn deadline(&self) -> Nanos {
         self.flight.as_ref().map_or(NEVER, |flight| flight.deadline)
     }
 
-    #[inline]
     pub(super) fn slot_in_flight(&self) -> Option<Slot> {
         self.flight.as_ref().map(|flight| flight.slot)
     }
@@ -72,14 +70,12 @@ impl Wire {
     }
 
     /// Another device has had its turn.
-    #[inline]
     pub(super) fn foreign_frame(&mut self) {
         if let Some(previous) = &mut self.previous {
             previous.initiator = None;
         }
     }
 
-    #[inline]
     fn land(&mut self, token: Token) -> Option<Flight> {
         self.flight.take_if(|flight| flight.token == token)
     }
@@ -87,7 +83,6 @@ impl Wire {
 
 impl<H: Host> Adapter<H> {
     /// Hands the next frame to the driver.
-    #[inline]
     pub(super) fn launch(&mut self) -> Option<Command> {
         let slot = self.next_turn()?;
         let configured = self.is_configured();
@@ -130,7 +125,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// The driver has taken the frame, or has refused it.
-    #[inline]
     pub(super) fn launched(&mut self, token: Token, accepted: bool) {
         if !accepted {
             if let Some(flight) = self.wire.land(token) {
@@ -209,7 +203,6 @@ impl<H: Host> Adapter<H> {
 
     /// What follows once the driver has let go of a frame, and that has been dealt with. A request
     /// that now waits for its reply was on the wire from `request_started` at the latest.
-    #[inline]
     fn landed(&mut self, request_started: Option<Nanos>) {
         self.hardware.flight_ended();
         self.settle_early_reply(request_started);

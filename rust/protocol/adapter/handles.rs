@@ -1,35 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The adapter's handles: their modes, and delivery to them.
+//! The adapter's handles: their modes, and the lists that they are in.
 
-use super::{Adapter, Host, Note, TRANSMIT_QUEUE_LEN};
-use crate::{
-    event::End, Event, EventFlags, EventKind, Follower, HandleId, Initiator, Line, Message, Mode,
-    Nanos, Refusal,
-};
+use super::{Adapter, Host, TRANSMIT_QUEUE_LEN};
+use crate::{event::LINES, Follower, HandleId, Initiator, Mode, Refusal};
 
 /// The handles that receive the same things. Each is a list, so that a delivery visits only those
 /// that get it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Audience {
-    Others,
+    // The three that get messages come first.
     Followers,
-    PinMonitors,
     Monitors,
     AllMonitors,
+    PinMonitors,
+    Others,
 }
 
 impl Audience {
-    const ALL: [Self; 5] = [
-        Self::Others,
+    pub(super) const ALL: [Self; 5] = [
         Self::Followers,
-        Self::PinMonitors,
         Self::Monitors,
         Self::AllMonitors,
+        Self::PinMonitors,
+        Self::Others,
     ];
 
-    fn of(mode: Mode) -> Self {
-        match mode.follower {
+    pub(super) fn of(follower: Follower) -> Self {
+        match follower {
             Follower::No | Follower::Exclusive | Follower::Passthrough => Self::Others,
             Follower::Shared => Self::Followers,
             Follower::MonitorPin => Self::PinMonitors,
@@ -41,20 +39,18 @@ impl Audience {
 
 #[derive(Default)]
 pub(super) struct Handles {
-    first: [Option<HandleId>; Audience::ALL.len()],
+    pub(super) first: [Option<HandleId>; Audience::ALL.len()],
     pub(super) counts: [u32; Audience::ALL.len()],
     pub(super) exclusive_initiator: Option<HandleId>,
     pub(super) exclusive_follower: Option<HandleId>,
     pub(super) passthrough: bool,
     // What a new handle is told.
-    has_connector: bool,
+    pub(super) has_connector: bool,
     pub(super) cec_is_low: bool,
-    hotplug_level: Option<bool>,
-    power_level: Option<bool>,
+    pub(super) levels: [Option<bool>; LINES.len()],
 }
 
 impl Handles {
-    #[inline]
     pub(super) fn any(&self, audience: Audience) -> bool {
         self.first[audience as usize].is_some()
     }
@@ -73,51 +69,22 @@ pub struct Readiness {
 
 impl<H: Host> Adapter<H> {
     /// Takes on the new handle that the host keeps under `id`.
-    #[inline]
     pub fn open(&mut self, id: HandleId) {
         self.enter_mode(id, Mode::default());
-        let (at, flags) = (self.host.now(), EventFlags::INITIAL_STATE);
-        let state = self.state_event();
-        let Some(handle) = self.host.handle(id) else {
-            return;
-        };
-        handle.events.insert(
-            End::Back,
-            Event {
-                at,
-                flags,
-                kind: state,
-            },
-        );
-        for (line, level) in [
-            (Line::Hotplug, self.handles.hotplug_level),
-            (Line::Power, self.handles.power_level),
-        ] {
-            if let Some(high) = level {
-                handle.events.insert(
-                    End::Back,
-                    Event {
-                        at,
-                        flags,
-                        kind: EventKind::Level(line, high),
-                    },
-                );
-            }
-        }
+        self.post_initial_state(id);
+    }
+
+    /// Does the part of [`Self::close`] that can take long, for as long as the host has time.
+    /// Returns whether it is done.
+    pub fn prepare_to_close(&mut self, id: HandleId) -> bool {
+        self.disown_transfers(id, H::has_time)
     }
 
     /// Lets go of a handle, after which the host may drop it. Its frames are still sent, but their
     /// replies are not waited for.
-    #[inline]
     pub fn close(&mut self, id: HandleId) {
         self.leave_mode(id);
-        if self
-            .host
-            .handle(id)
-            .is_some_and(|handle| handle.has_transmitted)
-        {
-            self.disown_transfers(id);
-        }
+        self.disown_transfers(id, |_| true);
     }
 
     /// Changes a handle's mode, and returns the one that it had.
@@ -138,28 +105,26 @@ impl<H: Host> Adapter<H> {
         if mode.initiator == Initiator::Exclusive && is_another(self.handles.exclusive_initiator) {
             return Err(Refusal::InitiatorTaken);
         }
+        // It leaves its place in any round.
+        if self.has_backlog() {
+            self.serve(id);
+        }
         let old = self.leave_mode(id);
         self.enter_mode(id, mode);
         if mode.follower == Follower::MonitorPin && old.follower != Follower::MonitorPin {
-            let kind = EventKind::Level(Line::Cec, !self.handles.cec_is_low);
-            let event = Event {
-                at: self.host.now(),
-                flags: EventFlags::INITIAL_STATE,
-                kind,
-            };
-            self.post_to(id, event);
+            self.post_initial_level(id);
         }
         Ok(old)
     }
 
-    #[inline]
     fn enter_mode(&mut self, id: HandleId, mode: Mode) {
-        let audience = Audience::of(mode);
+        let audience = Audience::of(mode.follower);
         let next = self.handles.first[audience as usize];
         let Some(handle) = self.host.handle(id) else {
             return;
         };
         (handle.mode, handle.previous, handle.next) = (mode, None, next);
+        self.journals.join(audience, &mut handle.bookmarks);
         if let Some(next) = next.and_then(|next| self.host.handle(next)) {
             next.previous = Some(id);
         }
@@ -174,19 +139,21 @@ impl<H: Host> Adapter<H> {
         }
     }
 
-    #[inline]
     fn leave_mode(&mut self, id: HandleId) -> Mode {
         let Some(handle) = self.host.handle(id) else {
             return Mode::default();
         };
         let (mode, previous, next) = (handle.mode, handle.previous, handle.next);
-        let audience = Audience::of(mode);
+        let audience = Audience::of(mode.follower);
         match previous.and_then(|previous| self.host.handle(previous)) {
             Some(previous) => previous.next = next,
             None => self.handles.first[audience as usize] = next,
         }
         if let Some(next) = next.and_then(|next| self.host.handle(next)) {
             next.previous = previous;
+        }
+        if self.rounds.next[audience as usize] == Some(id) {
+            self.rounds.next[audience as usize] = next;
         }
         self.audience_changed(audience, -1);
         if mode.initiator == Initiator::Exclusive {
@@ -199,7 +166,6 @@ impl<H: Host> Adapter<H> {
         mode
     }
 
-    #[inline]
     fn audience_changed(&mut self, audience: Audience, by: i32) {
         let count = &mut self.handles.counts[audience as usize];
         *count = count.wrapping_add_signed(by);
@@ -209,7 +175,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Refuses unless the handle may transmit and configure.
-    #[inline]
     pub fn check_initiator(&mut self, id: HandleId) -> Result<(), Refusal> {
         self.check_present()?;
         let mode = self.host.handle(id).ok_or(Refusal::Removed)?.mode;
@@ -233,114 +198,8 @@ impl<H: Host> Adapter<H> {
         let handle = self.host.handle(id).ok_or(Refusal::Removed)?;
         Ok(Readiness {
             message: handle.queued_messages() > 0,
-            event: handle.events.peek().is_some(),
+            event: handle.events.peek().is_some() || handle.bookmarks.lacks_line_queue,
             transmit,
         })
-    }
-
-    /// Queues `message` for one handle, and returns the next in that handle's audience.
-    #[inline(always)]
-    pub(super) fn deliver_to(&mut self, id: HandleId, message: &Message) -> Option<HandleId> {
-        let handle = self.host.handle(id)?;
-        let next = handle.next;
-        if handle.push_message(message) {
-            self.count_lost_message(id);
-        }
-        self.host.wake_handle(id);
-        next
-    }
-
-    #[cold]
-    fn count_lost_message(&mut self, id: HandleId) {
-        let now = self.host.now();
-        if let Some(handle) = self.host.handle(id) {
-            handle.count_lost_message(now);
-        }
-    }
-
-    #[inline]
-    pub(super) fn deliver(&mut self, audience: Audience, message: &Message) {
-        let mut next = self.handles.first[audience as usize];
-        while let Some(id) = next {
-            next = self.deliver_to(id, message);
-        }
-    }
-
-    /// Shows a message to or from this adapter to both kinds of frame monitor.
-    #[inline]
-    pub(super) fn show_monitors(&mut self, message: &Message) {
-        self.deliver(Audience::Monitors, message);
-        self.deliver(Audience::AllMonitors, message);
-    }
-
-    fn post_to(&mut self, id: HandleId, event: Event) -> Option<HandleId> {
-        let handle = self.host.handle(id)?;
-        handle.events.insert(End::Back, event);
-        let next = handle.next;
-        self.host.wake_handle(id);
-        next
-    }
-
-    fn post(&mut self, audiences: &[Audience], event: Event) {
-        for audience in audiences {
-            let mut next = self.handles.first[*audience as usize];
-            while let Some(id) = next {
-                next = self.post_to(id, event);
-            }
-        }
-    }
-
-    #[inline]
-    fn state_event(&self) -> EventKind {
-        EventKind::State {
-            phys_addr: self.phys_addr,
-            addresses: self.addresses,
-            has_connector: self.handles.has_connector,
-        }
-    }
-
-    /// Tells every handle, and the driver, what the addresses are now.
-    pub(super) fn post_state(&mut self) {
-        let event = Event {
-            at: self.host.now(),
-            flags: EventFlags::NONE,
-            kind: self.state_event(),
-        };
-        self.post(&Audience::ALL, event);
-        self.host.note(Note::State(self.phys_addr, self.addresses));
-        self.host.wake_adapter();
-        self.hardware.state_changed();
-    }
-
-    /// The adapter's display connector has become known, changed or gone.
-    pub fn connector_changed(&mut self, known: bool) {
-        self.handles.has_connector = known;
-        self.post_state();
-    }
-
-    /// A line has changed its level. `missed` says that earlier changes went unseen.
-    pub fn line_changed(&mut self, line: Line, high: bool, at: Nanos, missed: bool) {
-        let mut audiences = &Audience::ALL[..];
-        match line {
-            Line::Hotplug => self.handles.hotplug_level = Some(high),
-            Line::Power => self.handles.power_level = Some(high),
-            Line::Cec => {
-                self.handles.cec_is_low = !high;
-                audiences = &[Audience::PinMonitors];
-            }
-        }
-        let flags = if missed {
-            EventFlags::DROPPED_EVENTS
-        } else {
-            EventFlags::NONE
-        };
-        self.post(
-            audiences,
-            Event {
-                at,
-                flags,
-                kind: EventKind::Level(line, high),
-            },
-        );
     }
 }

@@ -71,20 +71,17 @@ pub(super) struct Hardware {
 }
 
 impl Hardware {
-    #[inline]
     pub(super) fn attend(&mut self) {
         self.attention = true;
     }
 
     /// What the adapter needs of the hardware may have changed.
-    #[inline]
     pub(super) fn reconsider(&mut self) {
         self.failed = false;
         self.attend();
     }
 
     /// A frame has been queued.
-    #[inline]
     pub(super) fn needed(&mut self) {
         if !self.enabled {
             self.reconsider();
@@ -92,7 +89,6 @@ impl Hardware {
     }
 
     /// A suspend and a restart wait for the frame in flight.
-    #[inline]
     pub(super) fn flight_ended(&mut self) {
         self.attention |= self.suspended | self.forgetful;
     }
@@ -132,18 +128,15 @@ impl Hardware {
 
 impl<H: Host> Adapter<H> {
     /// Whether [`Self::state`] may have changed since the last call.
-    #[inline]
     pub fn take_state_change(&mut self) -> bool {
         take(&mut self.hardware.state_unread)
     }
 
     /// Whether [`Self::next_command`] is worth calling.
-    #[inline]
     pub fn has_command(&self) -> bool {
         self.hardware.attention || self.can_launch()
     }
 
-    #[inline]
     fn can_launch(&self) -> bool {
         !(self.transfers.core.is_empty() && self.next_program_frame().is_none())
             && self.wire.slot_in_flight().is_none()
@@ -152,7 +145,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// The next call to make to the driver.
-    #[inline]
     pub fn next_command(&mut self) -> Option<Command> {
         match self.next_command_but_transmit() {
             None if self.can_launch() => self.launch(),
@@ -161,7 +153,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// As [`Self::next_command`], for a caller that leaves transmits to another.
-    #[inline]
     pub fn next_command_but_transmit(&mut self) -> Option<Command> {
         if !self.hardware.attention {
             return None;
@@ -226,7 +217,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// The driver has carried out `command`, or has failed to.
-    #[inline]
     pub fn command_done(&mut self, command: &Command, ok: bool) {
         match *command {
             Command::Transmit { token, .. } => self.launched(token, ok),

@@ -22,7 +22,6 @@ pub(super) struct Hotplug {
 }
 
 impl Hotplug {
-    #[inline]
     pub(super) fn deadline(&self) -> Nanos {
         match self.lost_at {
             Some(lost_at) if !self.debounce.hold => lost_at + millis(self.debounce.ms),
@@ -86,7 +85,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Whether the hardware can run, which for some takes hotplug.
-    #[inline]
     pub(super) fn has_power(&self) -> bool {
         !self.config.capabilities.has(Capabilities::NEEDS_HPD)
             || self.phys_addr.is_valid() && self.hotplug.lost_at.is_none()

@@ -4,17 +4,21 @@
 //!
 //! Requests and bus events are method calls. Whatever must not sleep happens at once, through the
 //! [`Host`]. After each call the host runs the [`Adapter::next_command`]s in order and sets its
-//! timer to [`Adapter::next_deadline`].
+//! timer to [`Adapter::next_deadline`]. A host that limits the [time](Host::has_time) of a call
+//! also has to [work off the backlog](Adapter::work_off_backlog).
 
 mod answers;
 mod backoff;
 mod claim;
 mod conflict;
+mod delivery;
 mod early_reply;
 mod flight;
 mod handles;
 mod hardware;
 mod hotplug;
+mod index;
+mod journal;
 mod keys;
 mod pool;
 mod queues;
@@ -34,11 +38,13 @@ pub use flight::Token;
 pub use handles::Readiness;
 pub use hardware::Command;
 pub use hotplug::Debounce;
+pub(crate) use journal::Bookmarks;
 pub use keys::Key;
 pub(crate) use pool::Pool;
 pub use pool::{Transfer, MAX_AWAITED_REPLIES};
 pub use queues::{CORE_QUEUE_LEN, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN};
 pub use receive::Admitted;
+pub use status::{Listed, Status, MAX_LISTED};
 pub use submit::{Sender, Submitted};
 pub use transfers::Ticket;
 
@@ -51,14 +57,15 @@ use crate::{
 pub trait Host: Sized {
     /// Storage that the host has allocated ahead of use.
     type Buffer<T: Copy>: Buffer<Item = T>;
-    /// Room for `N` items that is part of a handle.
+    /// Room for `N` items that is part of a handle or the adapter. Its default may have no room, if
+    /// the host then calls the methods that provide it, such as [`Handle::provide_message_queue`].
     type Inline<T: Copy, const N: usize>: Buffer<Item = T> + Default;
 
     /// The monotonic time.
     fn now(&self) -> Nanos;
     /// The handle that the host keeps under `id`.
     fn handle(&mut self, id: HandleId) -> Option<&mut Handle<Self>>;
-    /// As [`Self::handle`], for `status`. Without it, that does not list the handles' waits.
+    /// As [`Self::handle`], for reading. A host that calls [`Handle::provide_wait_room`] needs it.
     fn inspect_handle(&self, _id: HandleId) -> Option<&Handle<Self>> {
         None
     }
@@ -67,6 +74,13 @@ pub trait Host: Sized {
     /// Wakes whoever waits for room to transmit, for a claim, for a driver's own transmit or for
     /// a sleep.
     fn wake_adapter(&mut self);
+    /// Whether the call may go on with work whose amount programs control. What is left undone is
+    /// [backlog](Adapter::has_backlog).
+    fn has_time(&self) -> bool {
+        true
+    }
+    /// Such work has been done. The unit is roughly that of copying a message.
+    fn spend(&mut self, _effort: u32) {}
     /// Passes on a remote-control key.
     fn key(&mut self, key: Key);
     /// Logs or traces something.
@@ -154,10 +168,11 @@ pub struct Adapter<H: Host> {
     addresses: LogAddrSet,
     hotplug: hotplug::Hotplug,
     handles: handles::Handles,
+    journals: journal::Journals<H>,
+    rounds: delivery::Rounds,
     transfers: queues::Queues<H::Buffer<Transfer>>,
     turns: turns::Turns,
-    /// The earliest deadline of any wait for a reply.
-    reply_deadline: Nanos,
+    waits: waits::Waits,
     early_reply: Option<early_reply::EarlyReply>,
     wire: flight::Wire,
     hardware: hardware::Hardware,
@@ -184,9 +199,11 @@ impl<H: Host> Adapter<H> {
             addresses: LogAddrSet::EMPTY,
             hotplug: Default::default(),
             handles: Default::default(),
+            journals: journal::Journals::new(),
+            rounds: Default::default(),
             transfers: queues::Queues::new(transfers),
             turns: Default::default(),
-            reply_deadline: NEVER,
+            waits: waits::Waits::new(),
             early_reply: None,
             wire: Default::default(),
             hardware: Default::default(),
@@ -200,7 +217,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// The addresses and what they were claimed for.
-    #[inline]
     pub fn state(&self) -> State {
         State {
             phys_addr: self.phys_addr,
@@ -217,24 +233,20 @@ impl<H: Host> Adapter<H> {
     }
 
     /// The physical address.
-    #[inline]
     pub fn phys_addr(&self) -> PhysAddr {
         self.phys_addr
     }
 
     /// Whether logical addresses are being claimed.
-    #[inline]
     pub fn is_claiming(&self) -> bool {
         matches!(self.phase, Phase::Claiming(_))
     }
 
-    #[inline]
     fn is_configured(&self) -> bool {
         matches!(self.phase, Phase::Configured)
     }
 
     /// Refuses once the adapter has been removed.
-    #[inline]
     pub fn check_present(&self) -> Result<(), Refusal> {
         match self.phase {
             Phase::Removed => Err(Refusal::Removed),
@@ -243,12 +255,11 @@ impl<H: Host> Adapter<H> {
     }
 
     /// When [`Self::expire`] is due.
-    #[inline]
     pub fn next_deadline(&self) -> Option<Nanos> {
         let first = self
             .wire
             .deadline()
-            .min(self.reply_deadline)
+            .min(self.waits.deadline)
             .min(self.hotplug.deadline())
             .min(self.sleep.deadline())
             .min(self.restarts.deadline())

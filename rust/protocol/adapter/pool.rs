@@ -6,7 +6,7 @@
 //! replies has another, to which its requests move once they are sent, so that no handle can use up
 //! another's room.
 
-use crate::{Buffer, HandleId, Message, Nanos, Ring};
+use crate::{Buffer, HandleId, Message, Nanos};
 
 /// The transmits of one handle that wait for a reply, or will once they are sent. The driver can
 /// have as many.
@@ -70,28 +70,98 @@ pub(super) enum WaitRoom {
     Handle(Slot),
 }
 
+/// What the waits for replies are sorted by, in a tree each.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    Deadline,
+    /// The reply that is awaited.
+    Reply,
+    /// The Feature Abort that may come in its place.
+    Abort,
+}
+
+impl Order {
+    pub(super) const ALL: [Self; 3] = [Self::Deadline, Self::Reply, Self::Abort];
+}
+
+/// An `Option<Place>` in half the room, which keeps a handle's pool within two pages.
+#[derive(Clone, Copy, Default)]
+enum Link {
+    #[default]
+    None,
+    Adapter(Slot),
+    Handle([u8; 4], Slot),
+}
+
+/// A wait as a node of one tree.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Branch {
+    links: [Link; 2],
+    pub(super) height: u8,
+}
+
+impl Branch {
+    pub(super) fn new(children: [Option<Place>; 2], height: u8) -> Self {
+        let link = |child: Option<Place>| match child {
+            None => Link::None,
+            Some(Place { home: None, slot }) => Link::Adapter(slot),
+            Some(Place {
+                home: Some(id),
+                slot,
+            }) => Link::Handle(id.0.to_ne_bytes(), slot),
+        };
+        let links = [link(children[0]), link(children[1])];
+        Self { links, height }
+    }
+
+    pub(super) fn children(&self) -> [Option<Place>; 2] {
+        let child = |link| match link {
+            Link::None => None,
+            Link::Adapter(slot) => Some(Place::in_adapter(slot)),
+            Link::Handle(id, slot) => Some(Place {
+                home: Some(HandleId(u32::from_ne_bytes(id))),
+                slot,
+            }),
+        };
+        [child(self.links[0]), child(self.links[1])]
+    }
+}
+
 /// An accepted transmit.
 #[derive(Clone, Copy)]
 pub struct Transfer {
     pub(super) message: Message,
-    pub(super) reply_deadline: Nanos,
     pub(super) owner: Owner,
     pub(super) stage: Stage,
     pub(super) blocking: bool,
     pub(super) wait_room: WaitRoom,
     pub(super) failed_attempts: u8,
+    // The rest is set when it starts to wait for a reply.
+    pub(super) reply_deadline: Nanos,
+    pub(super) era: u16,
+    /// Lower for an older wait.
+    pub(super) ordinal: u64,
+    /// It was sent from one of the adapter's addresses.
+    pub(super) asks_as_itself: bool,
+    pub(super) branches: [Branch; Order::ALL.len()],
 }
+
+const _: () = assert!(size_of::<[Transfer; MAX_AWAITED_REPLIES]>() <= 8192);
 
 impl Transfer {
     pub(super) fn new(message: Message, owner: Owner, blocking: bool) -> Self {
         Self {
             message,
-            reply_deadline: super::NEVER,
             owner,
             stage: Stage::Queued,
             blocking,
             wait_room: WaitRoom::None,
             failed_attempts: 0,
+            reply_deadline: 0,
+            era: 0,
+            ordinal: 0,
+            asks_as_itself: false,
+            branches: Default::default(),
         }
     }
 
@@ -112,10 +182,6 @@ pub(crate) struct Pool<B> {
     /// The first of the slots that have been used and are free again.
     free: Option<Slot>,
     used: u8,
-    /// Those that wait for a reply, oldest first.
-    pub(super) awaiting: Ring<[Slot; MAX_AWAITED_REPLIES]>,
-    /// The pools in which something waits form a list, which the adapter's own begins.
-    pub(super) next: Option<HandleId>,
 }
 
 impl<B: Buffer<Item = Transfer>> Pool<B> {
@@ -124,8 +190,6 @@ impl<B: Buffer<Item = Transfer>> Pool<B> {
             slots,
             free: None,
             used: 0,
-            awaiting: Ring::new([0; MAX_AWAITED_REPLIES]),
-            next: None,
         }
     }
 
@@ -134,7 +198,6 @@ impl<B: Buffer<Item = Transfer>> Pool<B> {
     }
 
     /// The caller keeps [`Self::len`] within the buffer's capacity.
-    #[inline]
     pub(super) fn store(&mut self, transfer: Transfer) -> Slot {
         // With none to reuse, the slots in use are exactly those below `used`.
         let slot = self.free.unwrap_or(self.used);
@@ -151,9 +214,10 @@ impl<B: Buffer<Item = Transfer>> Pool<B> {
         self.used -= 1;
     }
 
-    /// Those that wait for a reply, oldest first.
+    /// Those that wait for a reply.
     pub(super) fn waits(&self) -> impl Iterator<Item = (Slot, &Transfer)> {
-        self.awaiting.iter().map(|slot| (slot, &self[slot]))
+        let transfers = (0..=Slot::MAX).zip(self.slots.items());
+        transfers.filter(|(_, transfer)| transfer.stage == Stage::AwaitingReply)
     }
 }
 

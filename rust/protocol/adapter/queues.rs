@@ -43,15 +43,9 @@ impl<B: Buffer<Item = Transfer>> Queues<B> {
     }
 
     /// The next sequence number. Zero marks a message that belongs to no transmit.
-    #[inline]
     pub(super) fn next_sequence(&mut self) -> u32 {
         self.sequence = self.sequence.checked_add(1).unwrap_or(1);
         self.sequence
-    }
-
-    /// How many transmits have been numbered since `message`.
-    pub(super) fn age(&self, message: &Message) -> u32 {
-        self.sequence.wrapping_sub(message.sequence)
     }
 
     fn has_slot_for_program(&self) -> bool {
@@ -59,7 +53,6 @@ impl<B: Buffer<Item = Transfer>> Queues<B> {
     }
 
     /// Numbers a transmit and puts it in its owner's queue.
-    #[inline]
     pub(super) fn enqueue(&mut self, mut transfer: Transfer) -> Result<Slot, Refusal> {
         let has_room = match transfer.owner {
             Owner::Answer | Owner::Announcement => self.core.len() < CORE_QUEUE_LEN,
@@ -122,7 +115,6 @@ impl<B: Buffer<Item = Transfer>> Queues<B> {
         room
     }
 
-    #[inline]
     pub(super) fn release(&mut self, slot: Slot) -> Message {
         self.forgo_reply(slot);
         self.used_by_core -= usize::from(self[slot].is_core());

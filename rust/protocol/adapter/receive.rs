@@ -2,7 +2,7 @@
 
 //! Deciding who gets a received frame.
 
-use super::{answers::Verdict, handles::Audience, Adapter, Host, Note, NEVER};
+use super::{answers::Verdict, handles::Audience, Adapter, Host, Note};
 use crate::{opcode, Frame, LogAddr, Message, MessageFlags, Nanos, RxStatus};
 
 /// A well-formed message for this adapter that the core and the followers have yet to see.
@@ -25,7 +25,6 @@ impl Admitted {
     }
 
     /// The message.
-    #[inline]
     pub fn message(&self) -> &Message {
         &self.message
     }
@@ -33,7 +32,6 @@ impl Admitted {
 
 impl<H: Host> Adapter<H> {
     /// A frame has been received. This is [`Self::admit`] and then [`Self::dispatch`].
-    #[inline]
     pub fn received(&mut self, frame: &Frame, at: Nanos) {
         if let Some(admitted) = &self.admit(frame, at) {
             self.dispatch(admitted);
@@ -41,7 +39,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Gives a received frame to the monitors and to a transmit that waits for it.
-    #[inline(always)]
     pub fn admit(&mut self, frame: &Frame, at: Nanos) -> Option<Admitted> {
         self.check_present().ok()?;
         let initiator = frame.initiator();
@@ -77,7 +74,7 @@ impl<H: Host> Adapter<H> {
             self.host.note(Note::Ignored(frame));
         }
         let has_meaning = acceptable && !frame.is_poll();
-        let matched = match has_meaning && self.reply_deadline != NEVER {
+        let matched = match has_meaning && self.waits.any() {
             true => self.match_reply(&mut message),
             false => None,
         };
@@ -99,7 +96,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Has the core act on a message, or passes it to the followers.
-    #[inline(always)]
     pub fn dispatch(&mut self, admitted: &Admitted) {
         let Admitted {
             message,

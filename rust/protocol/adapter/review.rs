@@ -83,7 +83,6 @@ impl<H: Host> Adapter<H> {
         self.is_awake() && self.has_power() && !self.is_claiming()
     }
 
-    #[inline]
     pub(super) fn review_deadline(&self) -> Nanos {
         match self.doubts.exist() && self.doubts.review.is_none() && self.can_review() {
             true => self.doubts.not_before,

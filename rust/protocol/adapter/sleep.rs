@@ -57,7 +57,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// A frame has ended, which may be the last that a sleep waits for.
-    #[inline]
     pub(super) fn notice_drained(&mut self) {
         if !self.is_awake() && self.is_ready_for_sleep() {
             self.sleep = Sleep::Asleep;

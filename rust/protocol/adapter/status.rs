@@ -2,9 +2,16 @@
 
 //! The counters, and the text of the debugfs `status` file.
 
-use super::{handles::Audience, Adapter, Host, Transfer, MAX_AWAITED_REPLIES, NEVER};
-use crate::TxReport;
+use super::{
+    handles::Audience, Adapter, Host, Transfer, CORE_QUEUE_LEN, MAX_AWAITED_REPLIES, NEVER,
+    TRANSMIT_QUEUE_LEN,
+};
+use crate::{Buffer, Frame, LogAddrSet, PhysAddr, Ring, TxReport};
 use core::fmt;
+
+/// The frame in flight, both queues with a frame that has come back, a poll, and as many waits as
+/// one handle can have.
+pub const MAX_LISTED: usize = 4 + CORE_QUEUE_LEN + TRANSMIT_QUEUE_LEN + MAX_AWAITED_REPLIES;
 
 /// Totals since the adapter was made.
 #[derive(Default)]
@@ -23,7 +30,6 @@ pub(super) struct Counters {
 }
 
 impl Counters {
-    #[inline]
     pub(super) fn add(&mut self, report: &TxReport) {
         self.arb_lost = self.arb_lost.saturating_add(report.arb_lost.into());
         self.nack = self.nack.saturating_add(report.nack.into());
@@ -38,43 +44,48 @@ impl<H: Host> Adapter<H> {
         self.counters.bad_frames = self.counters.bad_frames.saturating_add(1);
     }
 
-    /// Lists as many waits as one handle can have, because this runs under the host's lock.
-    fn write_waits(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pools = core::iter::successors(Some(&self.transfers.pool), |pool| {
-            self.host.inspect_handle(pool.next?)?.waits.as_ref()
-        });
-        let mut waits = pools.flat_map(|pool| pool.waits());
-        for (_, wait) in waits.by_ref().take(MAX_AWAITED_REPLIES) {
-            write_transfer(f, "message waiting for reply", wait)?;
+    /// Copies what `status` shows, so that it can be formatted without the host's lock. `room` has
+    /// [`MAX_LISTED`] places.
+    pub fn status<B: Buffer<Item = Option<Listed>>>(&self, room: B) -> Status<B> {
+        let (mut listed, transfers) = (Ring::new(room), &self.transfers);
+        let mut list = |transfer: &Transfer| {
+            listed.push_back(Some(Listed {
+                frame: transfer.message.frame,
+                reply: transfer.message.reply,
+                timeout_ms: transfer.message.timeout_ms,
+            }))
+        };
+        let flying = self.wire.slot_in_flight();
+        let queued = transfers.core.iter().chain(transfers.programs.iter());
+        for slot in flying.into_iter().chain(queued) {
+            list(&transfers[slot]);
         }
-        match waits.next() {
-            Some(_) => writeln!(f, "more messages are waiting for replies"),
-            None => Ok(()),
+        let mut waits = 0;
+        self.visit_waits(&mut |wait| {
+            waits += 1;
+            waits <= MAX_AWAITED_REPLIES && list(wait)
+        });
+        Status {
+            phases: [
+                self.hardware.enabled,
+                self.is_configured(),
+                self.is_claiming(),
+            ],
+            phys_addr: self.phys_addr,
+            role_count: self.identity.role_count,
+            addresses: self.addresses,
+            conditions: self.conditions(),
+            counts: self.counts(),
+            is_transmitting: flying.is_some(),
+            pending: transfers.core.len() + transfers.programs.len(),
+            has_more_waits: waits > MAX_AWAITED_REPLIES,
+            listed,
         }
     }
-}
 
-fn write_transfer(f: &mut fmt::Formatter<'_>, label: &str, transfer: &Transfer) -> fmt::Result {
-    let message = &transfer.message;
-    writeln!(
-        f,
-        "{label}: {} (reply: {:02x}, timeout: {}ms)",
-        message.frame, message.reply, message.timeout_ms
-    )
-}
-
-/// Lines that the C framework also has keep its wording, because scripts look for them.
-impl<H: Host> fmt::Display for Adapter<H> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "enabled: {}", u8::from(self.hardware.enabled))?;
-        writeln!(f, "configured: {}", u8::from(self.is_configured()))?;
-        writeln!(f, "configuring: {}", u8::from(self.is_claiming()))?;
-        writeln!(f, "phys_addr: {}", self.phys_addr)?;
-        writeln!(f, "number of LAs: {}", self.identity.role_count)?;
-        writeln!(f, "LA mask: {:#06x}", self.addresses.mask())?;
-
-        let (handles, counters) = (&self.handles, &self.counters);
-        let conditions = [
+    fn conditions(&self) -> Conditions {
+        let handles = &self.handles;
+        [
             (
                 "phys_addr is held while hotplug is low",
                 self.hotplug.lost_at.is_some(),
@@ -96,18 +107,19 @@ impl<H: Host> fmt::Display for Adapter<H> {
                 handles.passthrough,
             ),
             ("has CEC initiator", handles.exclusive_initiator.is_some()),
-        ];
-        for (line, _) in conditions.iter().filter(|(_, holds)| *holds) {
-            writeln!(f, "{line}")?;
-        }
-        let counts = [
+        ]
+    }
+
+    fn counts(&self) -> Counts {
+        let (handles, counters) = (&self.handles.counts, &self.counters);
+        [
             (
                 "file handles in Monitor All mode",
-                handles.counts[Audience::AllMonitors as usize],
+                handles[Audience::AllMonitors as usize],
             ),
             (
                 "file handles in Monitor Pin mode",
-                handles.counts[Audience::PinMonitors as usize],
+                handles[Audience::PinMonitors as usize],
             ),
             ("transmit timeout count", counters.timeouts),
             ("transmit low drive count", counters.low_drive),
@@ -123,23 +135,94 @@ impl<H: Host> fmt::Display for Adapter<H> {
                 "unreported cancellation count",
                 counters.unreported_cancellations,
             ),
-        ];
-        for (label, count) in counts.iter().filter(|(_, count)| *count > 0) {
+        ]
+    }
+}
+
+/// Lines that are shown if they hold.
+type Conditions = [(&'static str, bool); 6];
+/// Numbers that are shown unless they are 0.
+type Counts = [(&'static str, u32); 13];
+
+/// A transmit as `status` lists it.
+#[derive(Clone, Copy)]
+pub struct Listed {
+    frame: Frame,
+    reply: u8,
+    timeout_ms: u32,
+}
+
+/// The text of `status` at one moment.
+pub struct Status<B> {
+    phases: [bool; 3],
+    phys_addr: PhysAddr,
+    role_count: u8,
+    addresses: LogAddrSet,
+    conditions: Conditions,
+    counts: Counts,
+    is_transmitting: bool,
+    pending: usize,
+    has_more_waits: bool,
+    /// The frame in flight, those that are pending, and the waits.
+    listed: Ring<B>,
+}
+
+fn write_all(
+    f: &mut fmt::Formatter<'_>,
+    label: &str,
+    mut transmits: impl Iterator<Item = Listed>,
+) -> fmt::Result {
+    transmits.try_for_each(
+        |Listed {
+             frame,
+             reply,
+             timeout_ms,
+         }| {
+            writeln!(
+                f,
+                "{label}: {frame} (reply: {reply:02x}, timeout: {timeout_ms}ms)"
+            )
+        },
+    )
+}
+
+/// Lines that the C framework also has keep its wording, because scripts look for them.
+impl<B: Buffer<Item = Option<Listed>>> fmt::Display for Status<B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (label, holds) in ["enabled", "configured", "configuring"]
+            .iter()
+            .zip(self.phases)
+        {
+            writeln!(f, "{label}: {}", u8::from(holds))?;
+        }
+        writeln!(f, "phys_addr: {}", self.phys_addr)?;
+        writeln!(f, "number of LAs: {}", self.role_count)?;
+        writeln!(f, "LA mask: {:#06x}", self.addresses.mask())?;
+        for (line, _) in self.conditions.iter().filter(|(_, holds)| *holds) {
+            writeln!(f, "{line}")?;
+        }
+        for (label, count) in self.counts.iter().filter(|(_, count)| *count > 0) {
             writeln!(f, "{label}: {count}")?;
         }
 
-        let transfers = &self.transfers;
-        if let Some(slot) = self.wire.slot_in_flight() {
-            write_transfer(f, "transmitting message", &transfers[slot])?;
-        }
-        writeln!(
+        let listed = &mut self.listed.iter().flatten();
+        write_all(
             f,
-            "pending transmits: {}",
-            transfers.core.len() + transfers.programs.len()
+            "transmitting message",
+            listed.take(self.is_transmitting.into()),
         )?;
-        for slot in transfers.core.iter().chain(transfers.programs.iter()) {
-            write_transfer(f, "queued tx message", &transfers[slot])?;
+        writeln!(f, "pending transmits: {}", self.pending)?;
+        write_all(f, "queued tx message", listed.take(self.pending))?;
+        write_all(f, "message waiting for reply", listed)?;
+        match self.has_more_waits {
+            true => writeln!(f, "more messages are waiting for replies"),
+            false => Ok(()),
         }
-        self.write_waits(f)
+    }
+}
+
+impl<H: Host> fmt::Display for Adapter<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.status([None; MAX_LISTED]).fmt(f)
     }
 }

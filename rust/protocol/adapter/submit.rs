@@ -32,7 +32,6 @@ pub struct Submitted {
 }
 
 /// Fills in the defaults and drops the flags that do not apply.
-#[inline]
 fn normalize(request: &Request) -> Result<Message, Refusal> {
     let mut message = Message::new(request.frame.ok_or(Refusal::BadLength)?);
     (message.reply, message.timeout_ms, message.flags) =
@@ -55,7 +54,6 @@ fn normalize(request: &Request) -> Result<Message, Refusal> {
     Ok(message)
 }
 
-#[inline]
 fn names_a_reply(message: &Message) -> bool {
     message.reply != 0 || message.flags.has(MessageFlags::REPLY_VENDOR_ID)
 }
@@ -78,7 +76,6 @@ impl Request {
 
 impl<H: Host> Adapter<H> {
     /// Checks a request and queues it.
-    #[inline]
     pub fn transmit(&mut self, sender: Sender, request: &Request) -> Result<Submitted, Refusal> {
         self.check_present()?;
         let raw = request.flags.has(MessageFlags::RAW);
@@ -122,7 +119,6 @@ impl<H: Host> Adapter<H> {
     /// Ends a poll of this adapter's own address, which involves no queue, timer or driver.
     ///
     /// `None` for any other frame, and if [`Self::transmit`] has a refusal to give.
-    #[inline]
     pub fn answer_own_poll(&mut self, id: HandleId, frame: Frame) -> Option<Message> {
         let is_allowed = self.is_configured() && self.check_initiator(id).is_ok();
         (is_allowed && self.polls_self(&frame) && self.check_frame(&frame).is_ok()).then(|| {
@@ -132,13 +128,11 @@ impl<H: Host> Adapter<H> {
         })
     }
 
-    #[inline]
     fn polls_self(&self, frame: &Frame) -> bool {
         frame.is_poll() && self.addresses.contains(frame.destination())
     }
 
     /// Hardware differs in whether it acknowledges itself, so it is not asked.
-    #[inline]
     fn refuse_poll(&mut self, message: &mut Message) {
         message.tx = TxReport::after_retries(Outcome::Nack, 1);
         message.tx_at = self.host.now();
@@ -146,7 +140,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// The checks that [`MessageFlags::RAW`] skips.
-    #[inline]
     fn check_frame(&self, frame: &Frame) -> Result<(), Refusal> {
         if self.identity.is_cdc_only() && frame.opcode() != Some(opcode::CDC_MESSAGE) {
             return Err(Refusal::NotCdc);
@@ -167,7 +160,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// A CDC message names its sender by physical address, which the core knows best.
-    #[inline]
     fn sign_cdc_message(&self, frame: &mut Frame) {
         if frame.opcode() == Some(opcode::CDC_MESSAGE) {
             if let Some(initiator) = frame.operands_mut().first_chunk_mut() {
@@ -176,7 +168,6 @@ impl<H: Host> Adapter<H> {
         }
     }
 
-    #[inline]
     fn check_reachable(&self, message: &Message) -> Result<(), Refusal> {
         let unconfigured = matches!(self.phase, Phase::Unconfigured);
         if self.config.capabilities.has(Capabilities::NEEDS_HPD)

@@ -6,7 +6,7 @@ use super::{
     pool::{Home, Owner, Place, Pool, Slot, Stage, Transfer, WaitRoom, MAX_AWAITED_REPLIES},
     Adapter, Host, Note,
 };
-use crate::{HandleId, Message, Refusal, RxStatus, TxReport, TxStatus};
+use crate::{HandleId, Message, Refusal, TxReport, TxStatus};
 
 /// Entitles a blocked caller to the result of its transmit.
 #[derive(Debug)]
@@ -24,8 +24,18 @@ impl<H: Host> Adapter<H> {
         Some(&mut self.pool(place.home)?[place.slot])
     }
 
+    pub(super) fn inspect_pool(&self, home: Home) -> Option<&Pool<H::Buffer<Transfer>>> {
+        match home {
+            None => Some(&self.transfers.pool),
+            Some(id) => self.host.inspect_handle(id)?.waits.as_ref(),
+        }
+    }
+
+    pub(super) fn inspect(&self, place: Place) -> Option<&Transfer> {
+        Some(&self.inspect_pool(place.home)?[place.slot])
+    }
+
     /// Numbers and queues the frame of a program or the driver. Returns where its result will be.
-    #[inline]
     pub(super) fn accept(
         &mut self,
         message: &mut Message,
@@ -60,7 +70,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Moves a transmit that is done with the wire to the place reserved for it, if it has one.
-    #[inline]
     fn leave_wire(&mut self, slot: Slot) -> Place {
         let transfer = &self.transfers[slot];
         let (Owner::Handle(id), WaitRoom::Handle(reserved)) = (transfer.owner, transfer.wait_room)
@@ -87,7 +96,6 @@ impl<H: Host> Adapter<H> {
         }
     }
 
-    #[inline]
     fn release(&mut self, place: Place) {
         match place.home {
             None => _ = self.transfers.release(place.slot),
@@ -110,7 +118,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// The result of a blocking transmit, or the ticket back if it has not ended.
-    #[inline]
     pub fn collect(&mut self, ticket: Ticket) -> Result<Message, Ticket> {
         let finished = self
             .transfer(ticket.0)
@@ -152,11 +159,7 @@ impl<H: Host> Adapter<H> {
                 self.orphan(place.slot);
                 self.abort_flight();
             }
-            Stage::AwaitingReply => {
-                (transfer.owner, transfer.blocking) = (Owner::Nobody, false);
-                self.stop_waiting(place, RxStatus::ABORTED);
-                self.relist_waits();
-            }
+            Stage::AwaitingReply => self.abandon_wait(place),
             Stage::Finished => self.release(place),
             Stage::Free(_) | Stage::Reserved(_) | Stage::Cancelled => {}
         }
@@ -167,8 +170,16 @@ impl<H: Host> Adapter<H> {
         self.host.wake_adapter();
     }
 
-    /// The handle is being closed, so no call of its own is blocked.
-    pub(super) fn disown_transfers(&mut self, id: HandleId) {
+    /// The handle is being closed, so no call of its own is blocked. Returns whether that is done,
+    /// which it is unless `may_go_on` has stopped it.
+    pub(super) fn disown_transfers(&mut self, id: HandleId, may_go_on: fn(&H) -> bool) -> bool {
+        if !self
+            .host
+            .handle(id)
+            .is_some_and(|handle| handle.has_transmitted)
+        {
+            return true;
+        }
         let owner = Owner::Handle(id);
         while let Some(slot) = {
             let queued = self.transfers.programs.iter();
@@ -177,13 +188,13 @@ impl<H: Host> Adapter<H> {
         } {
             self.orphan(slot);
         }
-        self.stop_waits(RxStatus::ABORTED, |wait| {
-            let is_its_own = wait.owner == owner;
-            if is_its_own {
-                wait.owner = Owner::Nobody;
+        while let Some(place) = self.oldest_wait_of(id) {
+            if !may_go_on(&self.host) {
+                return false;
             }
-            is_its_own
-        });
+            self.abandon_wait(place);
+        }
+        true
     }
 
     /// Calls off every transmit.
@@ -193,7 +204,7 @@ impl<H: Host> Adapter<H> {
         }
         self.flush_programs();
         self.abort_flight();
-        self.stop_waits(RxStatus::ABORTED, |_| true);
+        self.abort_waits();
     }
 
     /// Calls off the queued frames of programs and the driver.
@@ -220,7 +231,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Reports the end of the last attempt, and returns where the transmit is afterwards.
-    #[inline]
     pub(super) fn sending_ended(&mut self, slot: Slot) -> Place {
         let message = self.transfers[slot].message;
         self.host.note(Note::Sent(&message));
@@ -246,7 +256,7 @@ impl<H: Host> Adapter<H> {
         }
         match transfer.owner {
             Owner::Handle(id) if transfer.blocking => self.host.wake_handle(id),
-            Owner::Handle(id) => _ = self.deliver_to(id, &transfer.message),
+            Owner::Handle(id) => self.deliver_to(id, &transfer.message),
             Owner::Driver if transfer.blocking => self.host.wake_adapter(),
             Owner::Claim => self.poll_ended(&transfer.message),
             Owner::Driver | Owner::Nobody | Owner::Answer | Owner::Announcement => {}

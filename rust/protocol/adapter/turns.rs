@@ -33,7 +33,6 @@ fn turn_time(transfer: &Transfer) -> Nanos {
 
 impl<H: Host> Adapter<H> {
     /// Takes the next frame out of its queue.
-    #[inline]
     pub(super) fn next_turn(&mut self) -> Option<Slot> {
         let program = self.next_program_frame();
         if self.transfers.core.is_empty() || program.is_some_and(|slot| self.has_its_turn(slot)) {
@@ -49,7 +48,6 @@ impl<H: Host> Adapter<H> {
         Some(slot)
     }
 
-    #[inline]
     pub(super) fn next_program_frame(&self) -> Option<Slot> {
         let slot = *self.transfers.programs.front()?;
         // A driver may wait for a frame of its own while the system sleeps or wakes.
@@ -71,7 +69,6 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Takes note that this frame is about to have its turn, or that it `has_had` it.
-    #[inline]
     pub(super) fn count_turn(&mut self, slot: Slot, has_had: bool) {
         let transfer = &self.transfers[slot];
         if !transfer.is_core() || self.transfers.programs.is_empty() {

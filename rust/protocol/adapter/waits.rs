@@ -1,100 +1,163 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The transmits that wait for replies, across the pools that hold them.
+//! The transmits that wait for replies, and the ways in which such a wait ends without one.
+//!
+//! A timeout or a flush only makes waits overdue. They are ended as the host has time.
 
 use super::{
-    pool::{Place, Stage, Transfer},
+    pool::{Home, Order, Owner, Place, Stage, Transfer},
     Adapter, Host, NEVER,
 };
-use crate::{timing::millis, Nanos, RxStatus, TxStatus};
+use crate::{timing::millis, HandleId, Nanos, RxStatus, TxStatus};
+
+/// What it takes to end a wait, for [`Host::spend`].
+const EFFORT: u32 = 64;
+
+pub(super) struct Waits {
+    /// The top of the tree for each [`Order`].
+    pub(super) roots: [Option<Place>; Order::ALL.len()],
+    /// Counts the flushes since nothing last waited. A wait of another era has been aborted.
+    pub(super) era: u16,
+    started: u64,
+    expired_up_to: Nanos,
+    pub(super) any_overdue: bool,
+    /// The earliest, unless a wait is overdue.
+    pub(super) deadline: Nanos,
+}
+
+impl Waits {
+    pub(super) fn new() -> Self {
+        Self {
+            roots: [None; Order::ALL.len()],
+            era: 0,
+            started: 0,
+            expired_up_to: 0,
+            any_overdue: false,
+            deadline: NEVER,
+        }
+    }
+
+    pub(super) fn any(&self) -> bool {
+        self.roots[0].is_some()
+    }
+
+    fn is_overdue(&self, era: u16, deadline: Nanos) -> bool {
+        era != self.era || deadline <= self.expired_up_to
+    }
+}
 
 impl<H: Host> Adapter<H> {
     pub(super) fn await_reply(&mut self, place: Place) {
-        let (now, first) = (self.host.now(), self.transfers.pool.next);
-        let Some(pool) = self.pool(place.home) else {
+        self.waits.started += 1;
+        let (now, ours) = (self.host.now(), self.addresses);
+        let (era, ordinal) = (self.waits.era, self.waits.started);
+        let Some(wait) = self.transfer(place) else {
             return;
         };
-        let transfer = &mut pool[place.slot];
-        let deadline = now + millis(transfer.message.timeout_ms);
-        (transfer.stage, transfer.reply_deadline) = (Stage::AwaitingReply, deadline);
-        pool.awaiting.push_back(place.slot);
-        if place.home.is_some() && pool.awaiting.len() == 1 {
-            pool.next = first;
-            self.transfers.pool.next = place.home;
-        }
-        self.reply_deadline = self.reply_deadline.min(deadline);
+        (wait.stage, wait.era, wait.ordinal) = (Stage::AwaitingReply, era, ordinal);
+        wait.reply_deadline = now + millis(wait.message.timeout_ms);
+        wait.asks_as_itself = ours.contains(wait.message.frame.initiator());
+        self.index_wait(place);
+        self.find_most_urgent();
     }
 
-    /// The oldest wait that is `wanted`.
-    pub(super) fn find_wait(&mut self, wanted: impl Fn(&Transfer) -> bool) -> Option<Place> {
-        let (mut oldest, mut next) = (None, Some(None));
-        while let Some(home) = next {
-            let pool = self.pool(home)?;
-            next = pool.next.map(Some);
-            let found = pool.waits().find(|(_, wait)| wanted(wait));
-            if let Some((slot, message)) = found.map(|(slot, wait)| (slot, wait.message)) {
-                let age = self.transfers.age(&message);
-                if oldest.is_none_or(|(greatest, _)| age > greatest) {
-                    oldest = Some((age, Place { home, slot }));
-                }
-            }
-        }
-        oldest.map(|(_, place)| place)
+    /// Takes a transmit from among those that wait.
+    pub(super) fn leave_waits(&mut self, place: Place) {
+        self.unindex_wait(place);
+        self.find_most_urgent();
+        self.host.spend(EFFORT);
     }
 
-    /// Ends each wait that `ends` picks.
-    pub(super) fn stop_waits(&mut self, why: RxStatus, ends: impl Fn(&mut Transfer) -> bool) {
-        let mut next = Some(None);
-        while let Some(home) = next {
-            let mut position = 0;
-            next = None;
-            while let Some(pool) = self.pool(home) {
-                let Some(slot) = pool.awaiting.iter().nth(position) else {
-                    next = pool.next.map(Some);
-                    break;
-                };
-                match ends(&mut pool[slot]) {
-                    true => self.stop_waiting(Place { home, slot }, why),
-                    false => position += 1,
-                }
+    /// Notes what has to happen next, and returns the wait that it concerns.
+    fn find_most_urgent(&mut self) -> Option<Place> {
+        let first = self.first_wait_from(Order::Deadline, (0, 0, 0));
+        let waits = &mut self.waits;
+        (waits.any_overdue, waits.deadline) = match first {
+            Some((_, (era, deadline, _))) if waits.is_overdue(era, deadline) => (true, NEVER),
+            Some((_, (_, deadline, _))) => (false, deadline),
+            None => {
+                waits.era = 0;
+                (false, NEVER)
             }
-        }
-        self.relist_waits();
+        };
+        first.map(|(place, _)| place)
     }
 
     pub(super) fn expire_replies(&mut self, now: Nanos) {
-        if self.reply_deadline <= now {
-            self.stop_waits(RxStatus::TIMEOUT, |wait| wait.reply_deadline <= now);
+        if self.waits.deadline <= now {
+            self.waits.expired_up_to = now;
+            self.end_overdue_waits();
         }
     }
 
-    /// Call [`Self::relist_waits`] afterwards.
-    pub(super) fn stop_waiting(&mut self, place: Place, why: RxStatus) {
-        self.leave_awaiting(place);
-        self.end_without_reply(place, why);
+    pub(super) fn abort_waits(&mut self) {
+        self.waits.era = self.waits.era.wrapping_add(1);
+        self.end_overdue_waits();
     }
 
-    /// Call [`Self::relist_waits`] afterwards.
-    pub(super) fn leave_awaiting(&mut self, place: Place) {
-        if let Some(pool) = self.pool(place.home) {
-            pool.awaiting.retain(|waiting| *waiting != place.slot);
-        }
-    }
-
-    /// Takes the pools in which nothing waits off the list, and finds the earliest deadline.
-    pub(super) fn relist_waits(&mut self) {
-        let (mut earliest, mut last_kept, mut next) = (NEVER, None, Some(None));
-        while let Some((home, pool)) = next.and_then(|home| Some((home, self.pool(home)?))) {
-            let (after, is_idle) = (pool.next, pool.awaiting.is_empty());
-            earliest = (pool.waits()).fold(earliest, |at, (_, wait)| at.min(wait.reply_deadline));
-            if !is_idle {
-                last_kept = home;
-            } else if let Some(before) = self.pool(last_kept) {
-                before.next = after;
+    pub(super) fn end_overdue_waits(&mut self) {
+        while let Some(first) = self.find_most_urgent() {
+            if !(self.waits.any_overdue && self.host.has_time()) {
+                return;
             }
-            next = after.map(Some);
+            // Each handle hears of its own in the order of their requests.
+            let oldest = self.oldest_overdue_wait(first.home).unwrap_or(first);
+            self.end_overdue_wait(oldest);
         }
-        self.reply_deadline = earliest;
+    }
+
+    /// Returns whether there was time for all.
+    pub(super) fn end_overdue_waits_of(&mut self, id: HandleId) -> bool {
+        while let Some(place) = self.oldest_overdue_wait(Some(id)) {
+            if !self.host.has_time() {
+                return false;
+            }
+            self.end_overdue_wait(place);
+        }
+        true
+    }
+
+    fn oldest_wait(&self, home: Home, wanted: impl Fn(&Transfer) -> bool) -> Option<Place> {
+        let waits = self.inspect_pool(home)?.waits();
+        let oldest = waits
+            .filter(|(_, wait)| wanted(wait))
+            .min_by_key(|(_, wait)| wait.ordinal);
+        oldest.map(|(slot, _)| Place { home, slot })
+    }
+
+    fn oldest_overdue_wait(&self, home: Home) -> Option<Place> {
+        self.oldest_wait(home, |wait| {
+            self.waits.is_overdue(wait.era, wait.reply_deadline)
+        })
+    }
+
+    fn end_overdue_wait(&mut self, place: Place) {
+        let is_aborted = self
+            .inspect(place)
+            .is_some_and(|wait| wait.era != self.waits.era);
+        self.leave_waits(place);
+        self.end_without_reply(
+            place,
+            if is_aborted {
+                RxStatus::ABORTED
+            } else {
+                RxStatus::TIMEOUT
+            },
+        );
+    }
+
+    pub(super) fn oldest_wait_of(&self, id: HandleId) -> Option<Place> {
+        let is_its_own = |wait: &Transfer| wait.owner == Owner::Handle(id);
+        (self.oldest_wait(None, is_its_own)).or_else(|| self.oldest_wait(Some(id), is_its_own))
+    }
+
+    /// Ends a wait whose result nobody wants.
+    pub(super) fn abandon_wait(&mut self, place: Place) {
+        if let Some(wait) = self.transfer(place) {
+            (wait.owner, wait.blocking) = (Owner::Nobody, false);
+        }
+        self.leave_waits(place);
+        self.end_without_reply(place, RxStatus::ABORTED);
     }
 
     pub(super) fn end_without_reply(&mut self, place: Place, why: RxStatus) {

@@ -2,6 +2,7 @@
 
 //! The protocol's tests. They are one binary, because each further one is linked on its own.
 
+mod backlog;
 mod checks;
 mod fixture;
 mod pin;

@@ -6,7 +6,7 @@
 
 pub mod adapter;
 pub mod board;
-mod choices;
+pub mod choices;
 pub mod edid;
 pub mod injection;
 pub mod line;

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Making the driver calls that the protocol asks for, one at a time and in order.
+//!
+//! They normally run from the adapter's work item. A caller that can sleep and needs the outcome,
+//! such as an ioctl that switches the hardware on, runs them itself under the same mutex.
+
+use super::state::{AdapterState, Driver, Protocol, COMMANDS};
+use cec_kernel::work::{HasWork, Work};
+use cec_protocol::Command;
+use kernel::{prelude::*, sync::MutexGuard};
+
+/// The right to call the driver.
+pub(crate) struct DriverGuard<'a> {
+    state: &'a AdapterState,
+    pub(crate) driver: MutexGuard<'a, Option<KBox<dyn Driver>>>,
+}
+
+impl AdapterState {
+    pub(crate) fn lock_driver(&self) -> DriverGuard<'_> {
+        let driver = self.driver.lock();
+        DriverGuard {
+            state: self,
+            driver,
+        }
+    }
+
+    /// Hands a waiting frame to a quick driver that is free, and otherwise leaves it to the worker.
+    pub(super) fn start_transmit(&self) {
+        let guard = (self.driver.try_lock()).map(|driver| DriverGuard {
+            state: self,
+            driver,
+        });
+        match guard.filter(DriverGuard::is_quick) {
+            Some(guard) => _ = guard.apply(|_| ()),
+            None => self.commands.queue(),
+        }
+    }
+}
+
+impl HasWork<COMMANDS> for AdapterState {
+    fn work(&self) -> &Work<Self, COMMANDS> {
+        &self.commands
+    }
+
+    fn run(&self) {
+        // The protocol has been told of any failure, and nobody else is waiting to hear of it.
+        let _ = self.lock_driver().run(|_| (), true);
+    }
+}
+
+impl DriverGuard<'_> {
+    fn is_quick(&self) -> bool {
+        self.driver.as_ref().is_some_and(|driver| driver.is_quick())
+    }
+
+    /// Changes the state, and has the driver follow. The second result is the driver's error if it
+    /// could not switch something on.
+    pub(crate) fn apply<R>(&self, change: impl FnOnce(&mut Protocol) -> R) -> (R, Result) {
+        self.run(change, self.is_quick())
+    }
+
+    /// Runs commands up to the first transmit, so that a busy bus cannot keep the caller for ever.
+    fn run<R>(&self, change: impl FnOnce(&mut Protocol) -> R, transmit: bool) -> (R, Result) {
+        let mut protocol = self.state.protocol.lock();
+        let (result, mut outcome) = (change(&mut protocol), Ok(()));
+        protocol.host.running_commands = true;
+        while let Some(driver) = &*self.driver {
+            let next = match transmit {
+                true => protocol.next_command(),
+                false => protocol.next_command_but_transmit(),
+            };
+            let Some(command) = next else { break };
+            self.state.set_timer_and_wake(&mut protocol);
+            drop(protocol);
+            let done = driver.carry_out(&command);
+            protocol = self.state.protocol.lock();
+            if let Err(error) = done {
+                outcome = outcome.and(report_failure(&mut protocol, &command, error));
+            }
+            protocol.command_done(&command, done.is_ok());
+            if matches!(command, Command::Transmit { .. }) {
+                break;
+            }
+        }
+        protocol.host.running_commands = false;
+        // With no driver the work item is detached, or about to be, and must not queue itself.
+        if self.state.set_timer_and_wake(&mut protocol) && self.driver.is_some() {
+            self.state.commands.queue();
+        }
+        (result, outcome)
+    }
+}
+
+/// Logs a driver's error, and passes it on if whoever asked for the change should undo it.
+#[cold]
+fn report_failure(protocol: &mut Protocol, command: &Command, error: Error) -> Result {
+    let log = &mut protocol.host.log;
+    let (what, undo) = match *command {
+        Command::Enable(on) => ("switch the hardware on or off", on),
+        Command::MonitorAll(on) | Command::MonitorPin(on) => ("start or stop monitoring", on),
+        Command::Addresses(_) => ("set the logical addresses", false),
+        // The transmit's result tells of it, and some drivers refuse frames as a matter of course.
+        _ => {
+            log.name.explain(error, "the driver did not take a frame");
+            return Ok(());
+        }
+    };
+    log.fault(format_args!("the driver failed to {what}: {error:?}"));
+    (!undo).then_some(()).ok_or(error)
+}

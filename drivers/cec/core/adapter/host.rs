@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The kernel, as the protocol sees it.
+
+use super::{
+    keys::Keys,
+    log::Log,
+    mailbox::{Mailbox, MailboxKey},
+    room::Room,
+};
+use cec_kernel::{containers::table::Table, wait::WaitQueue};
+use cec_protocol::{Handle, HandleId, Host, Key, Nanos, Note};
+use kernel::list::{List, ListArc};
+
+/// The effort that is allowed each time that the lock is taken: some 60 deliveries, or 8 wake-ups.
+pub(super) const ALLOWANCE: u32 = 128;
+const WAKE_UP_EFFORT: u32 = 16;
+
+/// The DRM connector that an adapter belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Connector {
+    /// The N of `/dev/dri/cardN`.
+    pub card: u32,
+    /// The connector's object ID.
+    pub id: u32,
+}
+
+/// What the adapter's lock guards besides the protocol's own state.
+pub(crate) struct KernelHost {
+    pub(super) mailboxes: Table<MailboxKey<Self>>,
+    /// Those whose waiters there was no time to wake.
+    pub(super) unwoken: List<Mailbox<Self>>,
+    /// The adapter's own waiters have yet to be woken.
+    pub(super) adapter_unwoken: bool,
+    pub(super) allowance: u32,
+    /// What the timer is set to.
+    pub(super) deadline: Option<Nanos>,
+    /// Somebody is running commands and will look for more, so no work need be queued.
+    pub(super) running_commands: bool,
+    pub(crate) keys: Keys,
+    pub(crate) log: Log,
+    pub(crate) connector: Option<Connector>,
+    /// The system has said that it is going to sleep, and so will say when it has woken.
+    pub(crate) sleep_announced: bool,
+}
+
+impl KernelHost {
+    pub(super) fn new(log: Log) -> Self {
+        Self {
+            mailboxes: Table::default(),
+            unwoken: List::new(),
+            adapter_unwoken: false,
+            allowance: ALLOWANCE,
+            deadline: None,
+            running_commands: false,
+            keys: Keys::default(),
+            log,
+            connector: None,
+            sleep_announced: false,
+        }
+    }
+}
+
+/// Wakes those that wait for `bits`, unless they are too many for `allowance`.
+pub(super) fn try_wake(waiters: &WaitQueue, bits: u32, allowance: &mut u32) -> bool {
+    let woken = waiters.wake_if_few(bits, *allowance / WAKE_UP_EFFORT);
+    woken
+        .inspect(|woken| *allowance -= woken * WAKE_UP_EFFORT)
+        .is_some()
+}
+
+impl Host for KernelHost {
+    type Buffer<T: Copy> = Room<T>;
+    type Inline<T: Copy, const N: usize> = Room<T>;
+
+    fn now(&self) -> Nanos {
+        cec_kernel::timer::now()
+    }
+
+    fn handle(&mut self, id: HandleId) -> Option<&mut Handle<Self>> {
+        Some(self.mailboxes.get_mut(id.0)?.queues_mut())
+    }
+
+    fn inspect_handle(&self, id: HandleId) -> Option<&Handle<Self>> {
+        Some(self.mailboxes.get(id.0)?.queues())
+    }
+
+    fn wake_handle(&mut self, id: HandleId) {
+        let mailbox = self.mailboxes.get(id.0);
+        let crowded = mailbox.filter(|mailbox| !try_wake(&mailbox.waiters, 0, &mut self.allowance));
+        if let Some(unlisted) =
+            crowded.and_then(|it| ListArc::try_from_arc_borrow(it.as_arc_borrow()))
+        {
+            self.unwoken.push_back(unlisted);
+        }
+    }
+
+    fn wake_adapter(&mut self) {
+        self.adapter_unwoken = true;
+    }
+
+    fn has_time(&self) -> bool {
+        self.allowance > 0
+    }
+
+    fn spend(&mut self, effort: u32) {
+        self.allowance = self.allowance.saturating_sub(effort);
+    }
+
+    fn key(&mut self, key: Key) {
+        self.keys.report(key);
+    }
+
+    fn note(&mut self, note: Note<'_>) {
+        self.log.note(note);
+    }
+
+    fn explain(&mut self, reason: core::fmt::Arguments<'_>) {
+        self.log.name.decided(reason);
+    }
+}

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Where adapters appear: under the major number, on the bus, and in debugfs.
+
+use super::{
+    cec_device::CecDevice,
+    debugfs,
+    file::OpenFile,
+    numbers::{self, NodeNumber, Numbers},
+};
+use cec_kernel::{
+    chrdev::Region,
+    debugfs::{Dir, Subdir},
+    module::Exporter,
+    node::{Node, Subsystem},
+    singleton::{Published, Singleton},
+};
+use kernel::{device::Device, prelude::*, str::CString, sync::Arc};
+
+/// Leaves the C framework the names that it will use first.
+const FIRST_NUMBER_BESIDE_C: usize = 16;
+
+static SUBSYSTEM: Singleton<CecSubsystem> = Singleton::new();
+
+pub(crate) struct CecSubsystem {
+    region: Region,
+    bus: Arc<Subsystem>,
+    debugfs: Arc<Dir>,
+    _numbers: Published<Numbers>,
+    /// The kernel's C framework, which owns the bus and the debugfs directory if it came first.
+    /// Last, so that it stays loaded until the rest is gone.
+    c_framework: Option<Exporter>,
+}
+
+/// An adapter's entries in `/dev`, sysfs and debugfs.
+pub(crate) type Entries = (Node<CecDevice>, Subdir);
+
+impl CecSubsystem {
+    pub(crate) fn start() -> Result<Published<Self>> {
+        let c_framework = Exporter::of(c"cec_allocate_adapter");
+        let bus = if c_framework.is_some() {
+            pr_info!("the C framework is loaded too; nodes start at cec{FIRST_NUMBER_BESIDE_C}\n");
+            Subsystem::class(c"cec")?
+        } else {
+            Subsystem::bus(c"cec")?
+        };
+        let subsystem = Self {
+            _numbers: numbers::start()?,
+            region: Region::register::<OpenFile>(c"cec", numbers::COUNT as u32)?,
+            bus: Arc::new(bus, GFP_KERNEL)?,
+            debugfs: Arc::new(Dir::shared(c"cec"), GFP_KERNEL)?,
+            c_framework,
+        };
+        SUBSYSTEM.publish(Arc::new(subsystem, GFP_KERNEL)?)
+    }
+
+    pub(crate) fn reserve_number() -> Result<NodeNumber> {
+        let is_beside_c = SUBSYSTEM.get()?.c_framework.is_some();
+        NodeNumber::reserve(if is_beside_c {
+            FIRST_NUMBER_BESIDE_C
+        } else {
+            0
+        })
+    }
+
+    /// Shows `device` to programs until the result and `number` are dropped, in that order.
+    pub(crate) fn add(device: CecDevice, parent: &Device, number: &NodeNumber) -> Result<Entries> {
+        let (this, device) = (SUBSYSTEM.get()?, Arc::new(device, GFP_KERNEL)?);
+        let name = CString::try_from_fmt(fmt!("cec{}", number.get()))?;
+        number.open_as(device.clone());
+        let files = debugfs::fill(this.debugfs.subdir(&name), &device.state)?;
+        let devt = this.region.device_number(number.get());
+        Ok((
+            Node::add(this.bus.clone(), parent, &name, devt, device)?,
+            files,
+        ))
+    }
+}

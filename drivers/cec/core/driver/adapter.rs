@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a driver can tell and ask of the core.
+
+use crate::{
+    adapter::{host::Connector, keys::Keys, log::Name, requests::Caller, state::AdapterState},
+    parameters::DEBUG_PHYS_ADDR,
+};
+use cec_kernel::timer;
+use cec_protocol::{
+    Capabilities, Config, Frame, Identity, Line, Message, Nanos, PhysAddr, Request, Sender, State,
+    MAX_ROLES,
+};
+use kernel::{prelude::*, sync::Arc};
+
+/// A driver's reference to one adapter. Clones refer to the same.
+///
+/// Methods work in any context, hard interrupts included, unless they say that they sleep. Before
+/// the adapter is registered they take effect for when it is; afterwards they do nothing.
+#[derive(Clone)]
+pub struct Adapter(pub(super) Arc<AdapterState>);
+
+impl Adapter {
+    /// An adapter whose hardware can acknowledge up to `max_addresses` logical addresses, 1 to 4.
+    /// Programs see the first 31 bytes of `name`. Sleeps.
+    pub fn new(name: &CStr, capabilities: Capabilities, max_addresses: u8) -> Result<Self> {
+        let name = Name::new(name);
+        if !(1..=MAX_ROLES).contains(&max_addresses.into()) {
+            return Err(name.explain(EINVAL, "an adapter has 1 to 4 logical addresses"));
+        }
+        let mut capabilities = capabilities.with(Capabilities::REPLY_VENDOR_ID);
+        if DEBUG_PHYS_ADDR.get() {
+            capabilities |= Capabilities::PHYS_ADDR;
+        }
+        if !Keys::AVAILABLE {
+            capabilities = capabilities.without(Capabilities::RC);
+        }
+        let config = Config {
+            capabilities,
+            max_addresses,
+            watchdog_ms: Config::DEFAULT_WATCHDOG_MS,
+            reports_cancellations: false,
+        };
+        AdapterState::new(name, config).map(Self)
+    }
+
+    /// What programs are offered: what the driver gave, as far as the kernel supports it, and what
+    /// the core adds.
+    pub fn capabilities(&self) -> Capabilities {
+        self.0.protocol.lock().config.capabilities
+    }
+
+    /// A frame has just been received.
+    pub fn received(&self, frame: &Frame) {
+        self.received_at(frame, timer::now());
+    }
+
+    /// A frame was received at `at` by the monotonic clock.
+    pub fn received_at(&self, frame: &Frame, at: Nanos) {
+        self.0.update(|protocol| protocol.received(frame, at));
+    }
+
+    /// As [`Self::received_at`], for a driver that acts on some messages itself.
+    ///
+    /// `take` sees a message for this adapter after the monitors, with no lock held. If it returns
+    /// `true`, neither the core nor a follower gets the message.
+    pub fn received_and_offered(
+        &self,
+        frame: &Frame,
+        at: Nanos,
+        take: &mut dyn FnMut(&Message) -> bool,
+    ) {
+        let admitted = self.0.update(|protocol| protocol.admit(frame, at));
+        if let Some(admitted) = admitted.filter(|admitted| !take(admitted.message())) {
+            self.0.update(|protocol| protocol.dispatch(&admitted));
+        }
+    }
+
+    /// The hardware received something that cannot be passed on. It is logged and counted.
+    pub fn receive_failed(&self, why: &str) {
+        let mut protocol = self.0.protocol.lock();
+        protocol.receive_failed();
+        protocol.host.log.fault(format_args!("lost a frame: {why}"));
+    }
+
+    /// Logs a fault of the hardware, at a limited rate.
+    pub fn log_fault(&self, text: core::fmt::Arguments<'_>) {
+        self.0.protocol.lock().host.log.fault(text);
+    }
+
+    /// A line changed its level at `at`. `missed` says that earlier changes went unseen.
+    pub fn line_changed(&self, line: Line, high: bool, at: Nanos, missed: bool) {
+        self.0
+            .update(|protocol| protocol.line_changed(line, high, at, missed));
+    }
+
+    /// Gives the physical address from the display's EDID, or [`PhysAddr::INVALID`] when hotplug
+    /// is lost. The user's debounce setting may keep a lost address in use.
+    pub fn set_phys_addr(&self, address: PhysAddr) {
+        self.0.update(|protocol| protocol.report_phys_addr(address));
+    }
+
+    /// Says which connector the adapter belongs to. Ignored without
+    /// [`Capabilities::CONNECTOR_INFO`].
+    pub fn set_connector(&self, connector: Option<Connector>) {
+        self.0.update(|protocol| {
+            if protocol
+                .config
+                .capabilities
+                .has(Capabilities::CONNECTOR_INFO)
+            {
+                protocol.host.connector = connector;
+                protocol.connector_changed(connector.is_some());
+            }
+        });
+    }
+
+    /// The addresses, and what they were claimed for.
+    pub fn state(&self) -> State {
+        self.0.protocol.lock().state()
+    }
+
+    /// Sleeps until the driver has had the calls that earlier changes led to, transmits aside.
+    pub fn flush(&self) {
+        // A failure has been logged, and has unconfigured the adapter.
+        let _ = self.0.lock_driver().apply(|_| ());
+    }
+
+    /// Sleeps until no logical addresses are being claimed.
+    pub fn wait_for_claim(&self) {
+        // Only the adapter's removal ends this wait early, and that ends the claim too.
+        let _ = self.0.wait_for_claim(Caller::Driver);
+        self.flush();
+    }
+
+    /// Sets what the adapter presents itself as, as `CEC_ADAP_S_LOG_ADDRS` does for a program, and
+    /// starts the claim. Sleeps.
+    pub fn set_identity(&self, identity: &Identity) -> Result {
+        self.0.set_identity(Caller::Driver, identity)
+    }
+
+    /// Queues a transmit of the driver's own, and returns it as accepted.
+    pub fn transmit(&self, request: &Request) -> Result<Message> {
+        let sender = Sender {
+            handle: None,
+            blocking: false,
+            may_send_raw: true,
+        };
+        let submitted = self.0.update(|protocol| protocol.transmit(sender, request));
+        Ok(self.0.checked(submitted)?.message)
+    }
+
+    /// Sends a frame of the driver's own, and sleeps until it has a result, or a reply if the
+    /// request asks for one.
+    pub fn transmit_and_wait(&self, request: &Request) -> Result<Message> {
+        self.0.transmit(Caller::Driver, request, true)
+    }
+}

@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What adapter drivers and display drivers see.
+
+pub(crate) mod adapter;
+pub(crate) mod legacies;
+pub mod notifier;
+pub(crate) mod ops;
+pub(crate) mod pin;
+pub(crate) mod registration;

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the core asks of a driver that sends and receives whole frames.
+
+use crate::adapter::state::{AdapterState, Driver};
+use cec_kernel::{debugfs::TextFile, timer};
+use cec_protocol::{
+    Command, Frame, LogAddrSet, Message, Nanos, SignalFree, State, Token, TxReport,
+};
+use kernel::{prelude::*, seq_file::SeqFile, sync::Arc};
+
+/// An adapter's hardware.
+///
+/// The methods run in process context, one at a time, and may sleep. They may call any method of
+/// [`Adapter`](crate::Adapter) and [`Transmit`] that works in any context, but none that sleeps.
+/// None runs after the [`Registration`](crate::Registration) has been dropped.
+pub trait AdapterOps: Send + Sync {
+    /// Switches the hardware on or off; it starts off. Either way it must acknowledge no address
+    /// afterwards, and a frame that it still holds has been given up.
+    fn enable(&self, on: bool) -> Result;
+
+    /// Has the hardware acknowledge exactly these addresses. Address 15 is never among them.
+    fn set_addresses(&self, addresses: LogAddrSet) -> Result;
+
+    /// Starts sending a frame. No other comes until this one has been completed, withdrawn or
+    /// timed out, or the hardware switched off. An error aborts the frame.
+    fn transmit(&self, transmit: Transmit) -> Result;
+
+    /// Hands the frame back if the hardware can still keep it off the wire.
+    fn withdraw(&self) -> Option<Transmit> {
+        None
+    }
+
+    /// The frame got no result in time. The hardware must get ready for the next.
+    fn timed_out(&self) {
+        self.withdraw();
+    }
+
+    /// Starts or stops receiving frames that are for other devices. Only with
+    /// [`Capabilities::MONITOR_ALL`](crate::Capabilities::MONITOR_ALL), and while switched on.
+    fn monitor_all(&self, _on: bool) -> Result {
+        Ok(())
+    }
+
+    /// Starts or stops reporting the wire's level. Only with
+    /// [`Capabilities::MONITOR_PIN`](crate::Capabilities::MONITOR_PIN), and while switched on.
+    fn monitor_pin(&self, _on: bool) -> Result {
+        Ok(())
+    }
+
+    /// The addresses or the identity have changed. Changes in quick succession make one call.
+    fn state_changed(&self, _state: &State) {}
+
+    /// Logical addresses have been claimed.
+    fn configured(&self) {}
+
+    /// The logical addresses have been given up.
+    fn unconfigured(&self) {}
+
+    /// A non-blocking transmit was called off or got no reply. Only with
+    /// [`Options::report_cancellations`](crate::Options::report_cancellations).
+    fn cancelled(&self, _message: &Message) {}
+
+    /// Adds lines to the debugfs file `status`.
+    fn status(&self, _out: &SeqFile) {}
+
+    /// What stands behind the debugfs file `error-inj`, if the adapter has one.
+    fn error_injection(&self) -> Option<&dyn TextFile> {
+        None
+    }
+}
+
+/// A frame to send, and the only means of reporting what became of it.
+///
+/// A result that comes after the core has given up on the frame is discarded, so it cannot be
+/// credited to another. If this is dropped instead, the frame times out.
+pub struct Transmit {
+    state: Arc<AdapterState>,
+    token: Token,
+    frame: Frame,
+    attempts: u8,
+    signal_free: SignalFree,
+}
+
+impl Transmit {
+    /// The frame.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    /// How many attempts hardware that retries by itself should make. Other hardware makes one.
+    pub fn attempts(&self) -> u8 {
+        self.attempts
+    }
+
+    /// How long the wire must have been free before the frame starts.
+    pub fn signal_free(&self) -> SignalFree {
+        self.signal_free
+    }
+
+    /// Reports the result: an [`Outcome`](crate::Outcome) for one attempt, or a [`TxReport`] for
+    /// several. Works in any context.
+    pub fn complete(self, result: impl Into<TxReport>) {
+        self.complete_at(result.into(), timer::now());
+    }
+
+    /// As [`Self::complete`], for a frame that ended at `at` by the monotonic clock.
+    pub fn complete_at(self, report: TxReport, at: Nanos) {
+        (self.state).update(|protocol| protocol.transmit_done(self.token, report, at));
+    }
+}
+
+/// A driver's hardware, as its adapter calls it.
+pub(super) struct RegisteredOps {
+    pub(super) ops: Arc<dyn AdapterOps>,
+    /// For the transmit tokens. Unregistering ends the cycle.
+    pub(super) state: Arc<AdapterState>,
+    pub(super) quick_transmit: bool,
+}
+
+impl Driver for RegisteredOps {
+    fn carry_out(&self, command: &Command) -> Result {
+        let (ops, state) = (&*self.ops, &self.state);
+        match *command {
+            Command::Transmit {
+                token,
+                frame,
+                attempts,
+                signal_free,
+            } => {
+                return ops.transmit(Transmit {
+                    state: state.clone(),
+                    token,
+                    frame,
+                    attempts,
+                    signal_free,
+                })
+            }
+            Command::Enable(on) => return ops.enable(on),
+            Command::Addresses(addresses) => return ops.set_addresses(addresses),
+            Command::MonitorAll(on) => return ops.monitor_all(on),
+            Command::MonitorPin(on) => return ops.monitor_pin(on),
+            Command::Withdraw => {
+                if let Some(transmit) = ops.withdraw() {
+                    state.update(|protocol| protocol.withdrawn(transmit.token));
+                }
+            }
+            Command::GiveUp(_) => ops.timed_out(),
+            Command::StateChanged => {
+                let addresses = state.protocol.lock().state();
+                ops.state_changed(&addresses);
+            }
+            Command::Configured => ops.configured(),
+            Command::Unconfigured => ops.unconfigured(),
+            Command::Cancelled(message) => ops.cancelled(&message),
+        }
+        Ok(())
+    }
+
+    fn is_quick(&self) -> bool {
+        self.quick_transmit
+    }
+
+    fn status(&self, out: &SeqFile) {
+        self.ops.status(out);
+    }
+
+    fn error_injection(&self) -> Option<&dyn TextFile> {
+        self.ops.error_injection()
+    }
+}

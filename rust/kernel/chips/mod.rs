@@ -1,0 +1,7 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The platform data with which C bridge drivers hand out their CEC hardware.
+
+pub mod dw_hdmi;
+#[cfg(CONFIG_I2C = "y")]
+pub mod tda998x;

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Something that may only be used while a device is bound, and whose users may sleep.
+//!
+//! `kernel::devres::Devres` guards its value with RCU, under which nothing can sleep.
+
+use crate::series::{new_srcu, Srcu};
+use kernel::{
+    device::{Bound, Device},
+    devres,
+    prelude::*,
+    sync::{
+        atomic::{AtomicFlag, Relaxed},
+        Arc,
+    },
+};
+
+#[pin_data]
+struct Binding {
+    #[pin]
+    users: Srcu,
+    ended: AtomicFlag,
+}
+
+/// Dropped with the device's resources.
+struct Ending(Arc<Binding>);
+
+impl Drop for Ending {
+    fn drop(&mut self) {
+        self.0.ended.store(true, Relaxed);
+        self.0.users.synchronize();
+    }
+}
+
+/// Holds `T`, and lends it until the device is unbound. Dropping it sleeps.
+pub struct WhileBound<T> {
+    binding: Arc<Binding>,
+    value: T,
+}
+
+impl<T> WhileBound<T> {
+    /// Ties `value` to the present binding of `device`.
+    pub fn new(device: &Device<Bound>, value: T) -> Result<Self> {
+        let binding = try_pin_init!(Binding {
+            users <- new_srcu!("cec_bound"),
+            ended: AtomicFlag::new(false),
+        });
+        let binding = Arc::pin_init(binding, GFP_KERNEL)?;
+        devres::register(device, Ending(binding.clone()), GFP_KERNEL)?;
+        Ok(Self { binding, value })
+    }
+
+    /// Runs `action`, which the unbinding waits for, or fails with `ENODEV` if that is over. Works
+    /// in any context.
+    pub fn with<R>(&self, action: impl FnOnce(&T) -> R) -> Result<R> {
+        let _in_use = self.binding.users.read_lock();
+        match self.binding.ended.load(Relaxed) {
+            true => Err(ENODEV),
+            false => Ok(action(&self.value)),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Types that hold values.
+
+pub mod bound;
+pub mod singleton;
+pub mod table;

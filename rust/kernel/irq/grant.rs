@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The interrupt numbers that devices vouch for.
+
+use crate::{
+    bindings,
+    containers::singleton::{Published, Singleton},
+    device,
+    series::{new_spinlock_irq, SpinLockIrq},
+};
+use kernel::{
+    device::{Bound, Device},
+    devres,
+    prelude::*,
+    sync::{new_mutex, Arc, Mutex},
+};
+
+static GRANTS: Singleton<Mutex<KVec<Arc<Grant>>>> = Singleton::new();
+
+/// Lets interrupts be requested until it is dropped. `cec_core` has the only one.
+pub struct Grants(#[expect(dead_code)] Published<Mutex<KVec<Arc<Grant>>>>);
+
+impl Grants {
+    /// `EBUSY` if there is one already.
+    pub fn start() -> Result<Self> {
+        let grants = Arc::pin_init(new_mutex!(KVec::new()), GFP_KERNEL)?;
+        GRANTS.publish(grants).map(Self)
+    }
+}
+
+/// What vouches for a number: the address of a device or of a GPIO line.
+#[derive(Clone, Copy)]
+pub(crate) struct Grantor {
+    pub(crate) address: usize,
+    /// Whether the interrupt's controller is still there. It is given the address, in any context,
+    /// until the grant is revoked.
+    pub(crate) has_controller: unsafe fn(usize) -> bool,
+}
+
+/// # Invariants
+///
+/// `number` has been requested with each of `cookies`, unless its controller has gone. There are
+/// none once `revoke` has returned.
+#[pin_data]
+pub(super) struct Grant {
+    number: u32,
+    address: usize,
+    /// The task that was told the number. It tells apart the grants of a line that devices share.
+    told: usize,
+    /// `None` once revoked.
+    #[pin]
+    grantor: SpinLockIrq<Option<Grantor>>,
+    #[pin]
+    cookies: Mutex<KVec<usize>>,
+}
+
+fn current_task() -> usize {
+    current!().as_ptr().addr()
+}
+
+/// Vouches for `number` until [`revoke`].
+///
+/// # Safety
+///
+/// Until then, `has_controller` must be safe to call, and `number` must stay the same interrupt for
+/// as long as that returns `true`.
+pub(crate) unsafe fn grant(number: u32, grantor: Grantor) -> Result {
+    let (grants, address) = (GRANTS.get()?, grantor.address);
+    let mut grants = grants.lock();
+    if grants
+        .iter()
+        .all(|known| (known.number, known.address) != (number, address))
+    {
+        let grant = pin_init!(Grant {
+            number,
+            address,
+            told: current_task(),
+            grantor <- new_spinlock_irq!(Some(grantor), "cec_irq_grant"),
+            cookies <- new_mutex!(KVec::new(), "cec_irq_cookies"),
+        });
+        grants.push(Arc::pin_init(grant, GFP_KERNEL)?, GFP_KERNEL)?;
+    }
+    Ok(())
+}
+
+/// Ends the grants of the grantor at `address`, and frees what is still requested under them.
+pub(crate) fn revoke(address: usize) {
+    let take = || {
+        let grants = GRANTS.get().ok()?;
+        let mut grants = grants.lock();
+        let index = grants.iter().position(|grant| grant.address == address)?;
+        grants.remove(index).ok()
+    };
+    while let Some(grant) = take() {
+        let mut cookies = grant.cookies.lock();
+        let had_controller = grant.with_number(drop).is_some();
+        // First, so that nobody masks what has been freed.
+        *grant.grantor.lock() = None;
+        for cookie in cookies.drain_all() {
+            grant.free_now(cookie, had_controller);
+        }
+    }
+}
+
+/// One of a device's managed resources.
+struct Revocation(usize);
+
+impl Drop for Revocation {
+    fn drop(&mut self) {
+        revoke(self.0);
+    }
+}
+
+/// Vouches for `number` until `device` is unbound.
+///
+/// # Safety
+///
+/// `number` must be an interrupt of `device`.
+pub(crate) unsafe fn grant_while_bound(number: u32, device: &Device<Bound>) -> Result {
+    let (address, has_controller) = (device::as_raw(device).addr(), |_| true);
+    devres::register(device, Revocation(address), GFP_KERNEL)?;
+    // SAFETY: A device keeps its interrupts while it is bound.
+    unsafe {
+        grant(
+            number,
+            Grantor {
+                address,
+                has_controller,
+            },
+        )
+    }
+}
+
+/// Grants `number` if the caller is probing a platform device that has it.
+fn grant_from_probe(number: u32) -> Result {
+    device::with_platform_device_in_probe(|platform| {
+        let mut interrupts = (0..).map_while(|index| platform.optional_irq_by_index(index).ok());
+        if !interrupts.any(|interrupt| interrupt.irq() == number) {
+            return Ok(());
+        }
+        // SAFETY: As just found.
+        unsafe { grant_while_bound(number, platform.as_ref()) }
+    })
+    .unwrap_or(Ok(()))
+}
+
+impl Grant {
+    pub(super) fn of(number: u32) -> Result<Arc<Self>> {
+        let grants = GRANTS.get()?;
+        let latest = |wanted: &dyn Fn(&Grant) -> bool| {
+            let is_wanted = |grant: &&Arc<Grant>| grant.number == number && wanted(grant);
+            grants.lock().iter().rev().find(is_wanted).cloned()
+        };
+        let own = || latest(&|grant| grant.told == current_task());
+        if own().is_none() {
+            grant_from_probe(number)?;
+        }
+        own().or_else(|| latest(&|_| true)).ok_or_else(|| {
+            pr_info!("interrupt {number} is refused: no bound device has given that number\n");
+            ENXIO
+        })
+    }
+
+    /// Lends the number, with interrupts off, unless it has gone stale.
+    pub(super) fn with_number<R>(&self, action: impl FnOnce(u32) -> R) -> Option<R> {
+        let grantor = self.grantor.lock();
+        // SAFETY: The grant has not been revoked.
+        let is_good = grantor.is_some_and(|it| unsafe { (it.has_controller)(it.address) });
+        is_good.then(|| action(self.number))
+    }
+
+    /// Has `request` request the number with `cookie`, which no other request has.
+    pub(super) fn request<R>(
+        &self,
+        cookie: usize,
+        request: impl FnOnce(u32) -> Result<R>,
+    ) -> Result<R> {
+        let mut cookies = self.cookies.lock();
+        cookies.reserve(1, GFP_KERNEL)?;
+        let result = request(self.with_number(|number| number).ok_or(ENXIO)?)?;
+        // INVARIANT: It has just been requested. The room has been reserved.
+        let _ = cookies.push_within_capacity(cookie);
+        Ok(result)
+    }
+
+    /// Once this returns, the handler that has `cookie` does not run.
+    pub(super) fn free(&self, cookie: usize) {
+        let mut cookies = self.cookies.lock();
+        if cookies.contains(&cookie) {
+            cookies.retain(|other| *other != cookie);
+            self.free_now(cookie, self.with_number(drop).is_some());
+        }
+    }
+
+    fn free_now(&self, cookie: usize, has_controller: bool) {
+        // SAFETY: Both check the number, and only the action with this cookie is freed. A
+        // controller that has gone may or may not have done that already.
+        unsafe {
+            if has_controller || bindings::irq_has_action(self.number) {
+                bindings::free_irq(self.number, cookie as *mut c_void);
+            }
+        }
+    }
+}
