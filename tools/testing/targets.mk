@@ -19,7 +19,7 @@ shell: ## Boot that VM and stay in it
 	@$(stock-kernel) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
 test: ## Run every check; T=NAME or ARCH=arm64 runs only guest tests
-	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),lint host guest decoder driver stress)
+	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),lint host guest decoder driver kit stress)
 
 lint: ## Run rustfmt, clippy and shellcheck
 	@tools/testing/suite/run lint
@@ -33,7 +33,7 @@ test-guest: ## Run the tests in the VM; T=NAME picks some
 fuzz: ## Fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
 	@tools/testing/fuzz/run $(if $(FUZZ_SECONDS),--seconds $(FUZZ_SECONDS)) $(T)
 
-bench: ## Measure the C framework and ours; T=instructions, memory, wire, latency, boards or sweep picks a part
+bench: ## Measure the C framework and ours; T=instructions, memory, crowds, wire, latency, boards or sweep picks a part
 	@CEC_KERNEL=plain tools/testing/vm/run --timeout 3000 bench $(T)
 
 stress: ## Race everything under KASAN for STRESS_SECONDS (default: 120)

@@ -2,9 +2,12 @@
 /*
  * Adapters without a bus, which note when a framework calls them and how long it takes over a
  * received frame. The same module loads on the kernel's cec.ko and on ours.
+ *
+ * Its fast timer shows how long interrupts stay off, on a machine with one CPU.
  */
 
 #include <linux/debugfs.h>
+#include <linux/hrtimer.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
 #include <media/cec.h>
@@ -67,6 +70,34 @@ static int receive_set(void *adap, u64 any)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(receive_fops, NULL, receive_set, "%llu\n");
 
+#define TICK_NS 5000
+
+static struct hrtimer ticker;
+static u64 last_tick_ns, longest_gap_ns;
+
+static enum hrtimer_restart tick(struct hrtimer *timer)
+{
+	u64 now = ktime_get_ns();
+
+	if (last_tick_ns)
+		longest_gap_ns = max(longest_gap_ns, now - last_tick_ns);
+	last_tick_ns = now;
+	hrtimer_set_expires(timer, now + TICK_NS);
+	return HRTIMER_RESTART;
+}
+
+static int ticking_set(void *unused, u64 on)
+{
+	hrtimer_cancel(&ticker);
+	if (on) {
+		last_tick_ns = 0;
+		longest_gap_ns = 0;
+		hrtimer_start(&ticker, ktime_get(), HRTIMER_MODE_ABS_HARD);
+	}
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(ticking_fops, NULL, ticking_set, "%llu\n");
+
 static void remove_port(void *data)
 {
 	struct port *port = data;
@@ -93,6 +124,7 @@ static int add_port(struct device *dev, struct port *port)
 static void remove_files(void *dir)
 {
 	debugfs_remove(dir);
+	hrtimer_cancel(&ticker);
 }
 
 static int stopwatch_probe(struct platform_device *pdev)
@@ -106,8 +138,11 @@ static int stopwatch_probe(struct platform_device *pdev)
 	if (error || !adapters)
 		return error;
 
+	hrtimer_setup(&ticker, tick, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 	dir = debugfs_create_dir(KBUILD_MODNAME, NULL);
 	debugfs_create_file_unsafe("receive", 0200, dir, ports[0].adap, &receive_fops);
+	debugfs_create_file_unsafe("ticking", 0200, dir, NULL, &ticking_fops);
+	debugfs_create_u64("longest_gap_ns", 0400, dir, &longest_gap_ns);
 	debugfs_create_u64("transmit_ns", 0400, dir, &transmit_ns);
 	debugfs_create_u64("receiving_ns", 0400, dir, &receiving_ns);
 	debugfs_create_u64("received_ns", 0400, dir, &received_ns);

@@ -8,6 +8,7 @@
 pub mod arguments;
 mod device;
 pub mod displays;
+mod epoll;
 mod errno;
 mod event;
 pub mod gpio;
@@ -31,6 +32,7 @@ pub mod uapi {
 }
 
 pub use device::*;
+pub use epoll::*;
 pub use errno::*;
 pub use event::*;
 pub use identity::*;

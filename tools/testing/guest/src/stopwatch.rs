@@ -12,6 +12,13 @@ pub fn load(adapters: u32) {
     }
 }
 
+/// The first of so many adapters on our framework, as a player.
+pub fn player(adapters: u32) -> Device {
+    modules::load("cec");
+    load(adapters);
+    Device::open(0).configured(0x1000, Role::Player)
+}
+
 /// One of the driver's readings, in nanoseconds on the clock of [`now`].
 pub fn reading(name: &str) -> u64 {
     read(format!("/sys/kernel/debug/cec_stopwatch/{name}_ns"))
@@ -31,11 +38,11 @@ pub fn median(mut sample: impl FnMut() -> u64) -> u64 {
     samples[samples.len() / 2]
 }
 
-/// What it costs the driver to report a frame that these handles get. In virtual time,
-/// nanoseconds are instructions.
+/// What it costs to report a frame that these handles get, with what is left to a worker. In
+/// virtual time, nanoseconds are instructions.
 pub fn delivery_cost(followers: &[Device]) -> u64 {
     median(|| {
-        receive().unwrap();
+        behind_all_others(|| receive().unwrap());
         for follower in followers {
             assert_eq!(follower.receive(1).unwrap().frame(), "04:36");
         }
@@ -54,6 +61,24 @@ pub fn handles(adapter: &Device, count: usize, mode: u32) -> Vec<Device> {
     (0..count)
         .map(|_| adapter.reopen().with_mode(mode))
         .collect()
+}
+
+/// Opens so many handles, each of which waits for the frame of [`receive`] as a reply.
+pub fn waiting_for_replies(adapter: &Device, count: usize) -> Vec<Device> {
+    let request = msg("40:8f")
+        .with_reply(CEC_MSG_STANDBY)
+        .with_timeout(u32::MAX);
+    let ask = |handle: Device| {
+        let handle = handle.nonblocking();
+        handle.transmit(request).unwrap();
+        sleep_ms(5);
+        handle
+    };
+    Vec::from_iter(
+        handles(adapter, count, CEC_MODE_INITIATOR)
+            .into_iter()
+            .map(ask),
+    )
 }
 
 /// How many bytes of heap and stacks the kernel takes during `action`.

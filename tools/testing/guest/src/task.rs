@@ -64,11 +64,22 @@ impl<T> Task<T> {
     }
 }
 
+fn schedule_as(policy: i32, sched_priority: i32) {
+    let priority = libc::sched_param { sched_priority };
+    // SAFETY: `priority` is valid for reading.
+    check(unsafe { libc::sched_setscheduler(0, policy, &priority) }).unwrap();
+}
+
 /// Puts this thread, and what it starts, ahead of all ordinary tasks.
 pub fn take_priority() {
-    let priority = libc::sched_param { sched_priority: 1 };
-    // SAFETY: `priority` is valid for reading.
-    check(unsafe { libc::sched_setscheduler(0, libc::SCHED_FIFO, &priority) }).unwrap();
+    schedule_as(libc::SCHED_FIFO, 1);
+}
+
+/// Runs `action` in an ordinary thread so that whatever it wakes, such as a worker, runs first.
+pub fn behind_all_others(action: impl FnOnce()) {
+    schedule_as(libc::SCHED_IDLE, 0);
+    action();
+    schedule_as(libc::SCHED_OTHER, 0);
 }
 
 /// A copy of the test's process, for what a thread cannot stand.

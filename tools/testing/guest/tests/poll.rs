@@ -4,7 +4,6 @@
 
 use crate::common::*;
 use cec_guest::*;
-use std::os::fd::AsRawFd;
 
 const READABLE: i16 = POLLIN | POLLRDNORM;
 const WRITABLE: i16 = POLLOUT | POLLWRNORM;
@@ -62,29 +61,6 @@ fn the_end_of_a_claim_wakes_a_writer() {
     let waiter = wait_for(&device, POLLOUT);
     device.reopen().configured(0x1000, Role::Player);
     assert_eq!(waiter.join_within(10), POLLOUT);
-}
-
-#[derive(Clone, Copy)]
-struct Epoll(i32);
-
-impl Epoll {
-    fn new() -> Self {
-        // SAFETY: It takes no pointer.
-        Self(check(unsafe { libc::epoll_create1(0) }).unwrap())
-    }
-
-    fn control(self, operation: i32, device: &Device, events: i32) {
-        let (events, fd) = (events as u32, device.as_raw_fd());
-        let mut event = libc::epoll_event { events, u64: 0 };
-        // SAFETY: `event` is valid for the call.
-        check(unsafe { libc::epoll_ctl(self.0, operation, fd, &mut event) }).unwrap();
-    }
-
-    fn ready_within(self, ms: i32) -> i32 {
-        let mut event = libc::epoll_event { events: 0, u64: 0 };
-        // SAFETY: There is room for the one event.
-        check(unsafe { libc::epoll_wait(self.0, &mut event, 1, ms) }).unwrap()
-    }
 }
 
 #[test]

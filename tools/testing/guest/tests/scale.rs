@@ -4,12 +4,6 @@
 
 use cec_guest::{stopwatch::*, *};
 
-fn player(adapters: u32) -> Device {
-    modules::load("cec");
-    load(adapters);
-    Device::open(0).configured(0x1000, Role::Player)
-}
-
 #[test]
 fn handles_that_receive_nothing_cost_a_delivery_nothing() {
     let player = player(1);

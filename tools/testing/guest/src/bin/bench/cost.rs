@@ -6,7 +6,10 @@ use crate::{Figure, Target};
 use cec_guest::{modules::Core, stopwatch::*, *};
 use std::{ffi::c_void, os::fd::AsRawFd, ptr, sync::mpsc};
 
-fn player(core: Core) -> Device {
+/// It takes the path of every transmit, where C answers it early.
+const POLL_TO_SELF: &str = "Poll to self";
+
+pub fn player(core: Core) -> Device {
     core.load("");
     load(1);
     Device::open(0).configured(0x1000, Role::Player)
@@ -82,7 +85,7 @@ pub fn instructions(core: Core) -> Vec<Figure> {
     let bare = ioctl_cost(&player, libc::FIONCLEX as u32, 0, Ok(()));
     let mut costs = vec![
         (
-            "Poll to self".into(),
+            POLL_TO_SELF.into(),
             ioctl_cost(&player, TRANSMIT, msg("44"), Ok(())),
         ),
         (
@@ -107,13 +110,15 @@ pub fn instructions(core: Core) -> Vec<Figure> {
             transmit_cost(&nonblocking),
         ),
     ];
-    for count in [1, 10, 100] {
+    for count in [1, 10, 100, 1000] {
         let plural = if count == 1 { "" } else { "s" };
         let cost = delivery_cost(&handles(&player, count, FOLLOWER));
         costs.push((format!("Delivery to {count} follower{plural}"), cost));
     }
-    let figure =
-        |(what, cost): (String, u64)| Figure::new(what, cost as f64, 0, Target::RatioAtMost(1.0));
+    let figure = |(what, cost): (String, u64)| {
+        let ratio = if what == POLL_TO_SELF { 1.15 } else { 1.0 };
+        Figure::new(what, cost as f64, 0, Target::RatioAtMost(ratio))
+    };
     let bare = Figure::new(
         "An ioctl that reaches no driver",
         bare as f64,
@@ -129,6 +134,7 @@ pub fn instructions(core: Core) -> Vec<Figure> {
 pub fn memory(core: Core) -> Vec<Figure> {
     const ADAPTERS: u32 = 200;
     const HANDLES: usize = 2000;
+    const IDLE_HANDLE: &str = "A handle, idle";
     core.load("");
     let (adapters, adapter) = memory_taken(|| {
         load(ADAPTERS);
@@ -147,7 +153,9 @@ pub fn memory(core: Core) -> Vec<Figure> {
             (0..18).for_each(|_| _ = adapter.transmit(request).unwrap());
         }
     });
-    let (_followers, handle) = memory_taken(|| handles(&adapters[0], HANDLES, FOLLOWER));
+    let (followers, handle) = memory_taken(|| handles(&adapters[0], HANDLES, CEC_MODE_INITIATOR));
+    let follow = |handle: &Device| handle.set_mode(FOLLOWER).unwrap();
+    let ((), queue) = memory_taken(|| followers.iter().for_each(follow));
     let ((), messages) = memory_taken(|| (0..54).for_each(|_| receive().unwrap()));
     [
         (
@@ -160,9 +168,21 @@ pub fn memory(core: Core) -> Vec<Figure> {
             adapter + waiting,
             ADAPTERS as usize,
         ),
-        ("A handle, idle", handle, HANDLES),
-        ("A handle with 54 messages", handle + messages, HANDLES),
+        (IDLE_HANDLE, handle, HANDLES),
+        ("A follower with no message", handle + queue, HANDLES),
+        (
+            "A follower with 54 messages",
+            handle + queue + messages,
+            HANDLES,
+        ),
     ]
-    .map(|(what, bytes, count)| Figure::new(what, bytes as f64 / count as f64, 0, Target::None))
+    .map(|(what, bytes, count)| {
+        let target = if what == IDLE_HANDLE {
+            Target::AtMost(1024.0)
+        } else {
+            Target::None
+        };
+        Figure::new(what, bytes as f64 / count as f64, 0, target)
+    })
     .into()
 }

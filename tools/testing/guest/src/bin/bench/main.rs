@@ -7,6 +7,7 @@
 
 mod chart;
 mod cost;
+mod crowds;
 mod stalls;
 mod wire;
 
@@ -82,6 +83,11 @@ const SWEEP: &str = "sweep";
 const PARTS: [(&str, &str, Measure); 6] = [
     ("instructions", "Instructions", cost::instructions),
     ("memory", "Bytes", cost::memory),
+    (
+        "crowds",
+        "Longest time with interrupts off, µs",
+        crowds::interrupts_off,
+    ),
     ("wire", "On one GPIO wire", wire::speed),
     ("latency", "With interrupts late", wire::latency),
     ("boards", "On an awkward board, %", stalls::boards),

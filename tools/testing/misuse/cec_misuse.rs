@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A driver that does its worst with the wrappers, in safe code.
+//!
+//! A word written to `cec_misuse/control` in debugfs picks the misuse, and the write gets its
+//! result. Bound to a platform device, it requests that one's interrupt and forgets the guard.
+
+#![forbid(unsafe_code)]
+
+use cec_kernel::{
+    debugfs::{Dir, TextFile},
+    edge_irq::{EdgeHandler, EdgeIrq},
+    shared_irq::{SharedIrq, Trigger},
+};
+use cec_protocol::text;
+use kernel::{
+    device::Core,
+    driver,
+    irq::{Handler, IrqReturn},
+    platform,
+    prelude::*,
+    seq_file::SeqFile,
+    sync::Arc,
+    time::{delay::fsleep, Delta},
+};
+
+module! {
+    type: Misuse,
+    name: "cec_misuse",
+    description: "Misuses the CEC framework's wrappers",
+    license: "GPL",
+}
+
+struct Control;
+
+impl EdgeHandler for Control {
+    fn edge(&self) {}
+}
+
+impl Handler for Control {
+    fn handle(&self) -> IrqReturn {
+        IrqReturn::None
+    }
+}
+
+impl TextFile for Control {
+    fn show(&self, _: &SeqFile) -> Result {
+        Ok(())
+    }
+
+    fn store(&self, written: &[u8]) -> Result {
+        let this = Arc::new(Self, GFP_KERNEL)?;
+        let number = |text| text::sole_number(text, u32::MAX).map_err(|_| EINVAL);
+        match written.trim_ascii().split_first_chunk().ok_or(EINVAL)? {
+            (b"mode", mode) => Dir::new(c"cec_mode").add(c"entry", number(mode)? as u16, this),
+            (b"file", _) => {
+                let file = Arc::new(Dir::shared(c"sleep_time"), GFP_KERNEL)?;
+                file.subdir(c"below").add(c"entry", 0o444, this)
+            }
+            (b"gone", _) => {
+                let owner = Dir::new(c"cec_gone");
+                let shared = Arc::new(Dir::shared(c"cec_gone"), GFP_KERNEL)?;
+                let mut orphan = shared.subdir(c"before");
+                orphan.add(c"entry", 0o444, this.clone())?;
+                drop(owner);
+                // Long enough for what was removed to be freed.
+                fsleep(Delta::from_millis(100));
+                orphan.add(c"late", 0o444, this.clone())?;
+                shared.subdir(c"after").add(c"entry", 0o444, this)
+            }
+            (b"edge", irq) => EdgeIrq::request(number(irq)?, c"misuse", this, None).map(drop),
+            (b"line", irq) => {
+                SharedIrq::hard(number(irq)?, Trigger::AS_SET_UP, c"misuse", this).map(drop)
+            }
+            _ => Err(EINVAL),
+        }
+    }
+}
+
+struct Hoarder;
+
+impl platform::Driver for Hoarder {
+    type IdInfo = ();
+    type Data<'bound> = Self;
+
+    fn probe<'bound>(
+        device: &'bound platform::Device<Core<'_>>,
+        _: Option<&'bound ()>,
+    ) -> impl PinInit<Self, Error> + 'bound {
+        let (number, handler) = (
+            device.irq_by_index(0)?.irq(),
+            Arc::new(Control, GFP_KERNEL)?,
+        );
+        core::mem::forget(SharedIrq::hard(
+            number,
+            Trigger::AS_SET_UP,
+            c"misuse",
+            handler,
+        )?);
+        Ok(Self)
+    }
+}
+
+#[pin_data]
+struct Misuse {
+    _debugfs: Dir,
+    #[pin]
+    _driver: driver::Registration<platform::Adapter<Hoarder>>,
+}
+
+impl kernel::InPlaceModule for Misuse {
+    fn init(module: &'static ThisModule) -> impl PinInit<Self, Error> {
+        try_pin_init!(Self {
+            _debugfs: {
+                let mut dir = Dir::new(c"cec_misuse");
+                dir.add(c"control", 0o200, Arc::new(Control, GFP_KERNEL)?)?;
+                dir
+            },
+            _driver <- driver::Registration::new(c"cec_misuse", module),
+        })
+    }
+}
