@@ -6,6 +6,7 @@
 #include <linux/gpio/driver.h>
 #include <linux/irq.h>
 #include <linux/platform_data/tda9950.h>
+#include <linux/reboot.h>
 #include <linux/version.h>
 #include <media/rc-core.h>
 

@@ -29,6 +29,7 @@ pub mod rc;
 mod retired;
 pub mod series;
 pub mod sleep;
+pub mod sysfs;
 pub mod timer;
 #[doc(hidden)]
 pub mod trace;

@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A device in sysfs and `/dev`, with numeric attributes and system-sleep callbacks.
+//! A device in sysfs and `/dev`, with attributes and system-sleep callbacks.
 
-use crate::{bindings, device::as_raw};
+use crate::{bindings, device::as_raw, sysfs::PolledFile};
 use core::{
+    fmt,
     marker::PhantomData,
     ptr::{null, null_mut, NonNull},
 };
 use kernel::{
     device::Device,
     error::{from_err_ptr, from_result, to_result},
+    page::PAGE_SIZE,
     prelude::*,
-    str::as_char_ptr_in_const_context,
+    str::{as_char_ptr_in_const_context, Formatter},
     sync::Arc,
 };
 
@@ -72,11 +74,17 @@ pub trait NodeOps: Send + Sync + Sized + 'static {
     fn complete(&self) {}
 }
 
-/// A sysfs file that holds a number. Root can write it.
+enum Content<T> {
+    Number(fn(&T) -> u32),
+    Text(fn(&T, &mut dyn fmt::Write) -> fmt::Result),
+}
+
+/// A sysfs file that holds one line.
 #[repr(C)]
 pub struct Attribute<T> {
     raw: bindings::device_attribute,
-    get: fn(&T) -> u32,
+    name: &'static CStr,
+    content: Content<T>,
     set: fn(&T, &[u8]) -> Result,
 }
 
@@ -84,18 +92,43 @@ pub struct Attribute<T> {
 unsafe impl<T> Sync for Attribute<T> {}
 
 impl<T: NodeOps> Attribute<T> {
-    /// The file `name`. `set` gets the text that was written.
+    /// The file `name`, for a number that root can change. `set` gets the text that was written.
     pub const fn new(
         name: &'static CStr,
         get: fn(&T) -> u32,
         set: fn(&T, &[u8]) -> Result,
     ) -> Self {
+        Self::with_mode(name, 0o644, Content::Number(get), set)
+    }
+
+    /// The file `name`, which nobody can write.
+    pub const fn read_only(
+        name: &'static CStr,
+        show: fn(&T, &mut dyn fmt::Write) -> fmt::Result,
+    ) -> Self {
+        Self::with_mode(name, 0o444, Content::Text(show), |_, _| Err(EACCES))
+    }
+
+    const fn with_mode(
+        name: &'static CStr,
+        mode: u16,
+        content: Content<T>,
+        set: fn(&T, &[u8]) -> Result,
+    ) -> Self {
         let mut raw: bindings::device_attribute = pin_init::zeroed();
         raw.attr.name = as_char_ptr_in_const_context(name);
-        raw.attr.mode = 0o644;
+        raw.attr.mode = mode;
         raw.__bindgen_anon_1.show = Some(Self::show);
         raw.__bindgen_anon_2.store = Some(Self::store);
-        Self { raw, get, set }
+        Self { raw, name, content, set }
+    }
+
+    fn write_line(&self, ops: &T, out: &mut dyn fmt::Write) -> fmt::Result {
+        match self.content {
+            Content::Number(get) => write!(out, "{}", get(ops))?,
+            Content::Text(show) => show(ops, out)?,
+        }
+        writeln!(out)
     }
 
     /// # Safety
@@ -106,11 +139,16 @@ impl<T: NodeOps> Attribute<T> {
         this: *mut bindings::device_attribute,
         page: *mut c_char,
     ) -> isize {
-        // SAFETY: By the function's requirement.
-        unsafe {
-            let value = ((*this.cast::<Self>()).get)(Inner::ops(device));
-            bindings::sysfs_emit(page, c"%u\n".as_char_ptr(), value) as isize
-        }
+        // SAFETY: By the function's requirement. sysfs has zeroed the page.
+        let (this, ops, page) = unsafe {
+            let page = core::slice::from_raw_parts_mut(page, PAGE_SIZE - 1);
+            (&*this.cast::<Self>(), Inner::ops(device), page)
+        };
+        let mut out = Formatter::new(page);
+        from_result(|| {
+            this.write_line(ops, &mut out)?;
+            Ok(out.bytes_written() as isize)
+        })
     }
 
     /// # Safety
@@ -276,6 +314,14 @@ impl<T: NodeOps> Node<T> {
                 _ops: PhantomData,
             })
         }
+    }
+
+    /// The attribute `name`, for telling programs that it has changed.
+    pub fn polled_file(&self, name: &CStr) -> Result<PolledFile> {
+        let attribute = T::attributes().iter().find(|it| it.name == name);
+        let name = attribute.ok_or(ENOENT)?.name;
+        // SAFETY: By the type invariant the device is added, and it has that attribute.
+        unsafe { PolledFile::of(Device::from_raw(self.device.as_ptr()), name) }
     }
 }
 

@@ -94,6 +94,11 @@ impl PhysAddr {
             .all(|port| port == 0)
     }
 
+    /// The port of the TV behind which this lies.
+    pub(crate) fn tv_port(self) -> Self {
+        Self(self.0 & 0xf000)
+    }
+
     fn ports(self) -> [u16; 4] {
         [12, 8, 4, 0].map(|shift| (self.0 >> shift) & 0xf)
     }

@@ -219,6 +219,15 @@ impl Identity {
             || self.roles[0].address_type == UNREGISTERED
     }
 
+    /// The index of the role that offers the TV a picture. A TV and a switch have none.
+    pub(crate) fn source_role(&self) -> Option<usize> {
+        let find = |types: &[u8]| {
+            (self.active_roles().iter()).position(|role| types.contains(&role.address_type))
+        };
+        let source = find(&[PLAYER, RECORDER, TUNER]).or(find(&[AUDIO_SYSTEM, SPECIFIC]));
+        source.filter(|_| find(&[TV]).is_none())
+    }
+
     pub(crate) fn vendor(&self) -> Option<[u8; 3]> {
         let [_, oui @ ..] = self.vendor_id.to_be_bytes();
         (self.vendor_id != NO_VENDOR).then_some(oui)

@@ -25,6 +25,7 @@ mod refusal;
 mod ring;
 pub mod text;
 pub mod timing;
+mod tv;
 
 pub use adapter::{
     Adapter, Admitted, Command, Config, Debounce, Host, Key, Listed, Note, Readiness, Sender,
@@ -42,3 +43,4 @@ pub use mode::{Capabilities, Follower, Initiator, Mode};
 pub use refusal::{Errno, Refusal};
 pub use ring::{Buffer, Ring};
 pub use timing::{Nanos, SignalFree};
+pub use tv::{TvMemory, TvSettings};

@@ -32,6 +32,7 @@ impl<H: Host> Adapter<H> {
             }
             // Philips TVs release ordinary keys with this.
             VENDOR_REMOTE_BUTTON_UP if self.pass_on_key(frame) => Verdict::Informs,
+            _ if self.answer_as_source(frame) => Verdict::Handled,
             _ if self.handles.passthrough || frame.is_broadcast() => Verdict::Informs,
             // These have directed answers, and the sender has no address to direct them to.
             GET_CEC_VERSION | GIVE_OSD_NAME | GIVE_DEVICE_POWER_STATUS | ABORT if anonymous => {
@@ -111,8 +112,7 @@ impl<H: Host> Adapter<H> {
 
     /// Whether the bus has yet to hear of the last claim.
     pub(super) fn is_announcing(&self) -> bool {
-        let mut unsent = self.transfers.core.iter().chain(self.wire.slot_in_flight());
-        unsent.any(|slot| self.transfers[slot].owner == Owner::Announcement)
+        (self.unsent_core_frames()).any(|slot| self.transfers[slot].owner == Owner::Announcement)
     }
 
     fn claimed_roles(&self) -> impl Iterator<Item = (Role, LogAddr)> + use<H> {
@@ -144,7 +144,7 @@ impl<H: Host> Adapter<H> {
         )
     }
 
-    fn say(&mut self, frame: Frame, owner: Owner) {
+    pub(super) fn say(&mut self, frame: Frame, owner: Owner) {
         let transfer = Transfer::new(Message::new(frame), owner, false);
         // Without power the frame would wait for hotplug to return, which can take hours.
         if !self.has_power() || self.transfers.enqueue(transfer).is_err() {

@@ -51,6 +51,7 @@ impl<H: Host> Adapter<H> {
         self.role_addresses = [None; MAX_ROLES];
         self.hardware.state_changed();
         self.hardware.reconsider();
+        self.tell_tv_of_addresses();
         self.start_claim();
         Ok(())
     }
@@ -173,6 +174,7 @@ impl<H: Host> Adapter<H> {
             self.post_state();
             self.hardware.configured();
             self.announce();
+            self.tell_tv_of_addresses();
         }
         if undecided {
             self.doubts.try_again_later(self.host.now());
@@ -204,5 +206,6 @@ impl<H: Host> Adapter<H> {
         self.flush();
         self.post_state();
         self.hardware.unconfigured();
+        self.tell_tv_of_addresses();
     }
 }

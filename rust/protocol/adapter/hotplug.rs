@@ -55,6 +55,7 @@ impl<H: Host> Adapter<H> {
         if needs_hotplug {
             self.hardware.lost_power();
             self.flush();
+            self.tell_tv_of_addresses();
         }
     }
 
@@ -68,7 +69,7 @@ impl<H: Host> Adapter<H> {
             self.host.wake_adapter();
         }
         if address == self.phys_addr {
-            return;
+            return self.tell_tv_of_addresses();
         }
         self.hardware.reconsider();
         if self.phys_addr.is_valid() {

@@ -32,6 +32,7 @@ mod status;
 mod submit;
 mod transfers;
 mod turns;
+mod tv;
 mod waits;
 
 pub use flight::Token;
@@ -180,6 +181,7 @@ pub struct Adapter<H: Host> {
     doubts: review::Doubts,
     conflicts: conflict::Conflicts,
     sleep: sleep::Sleep,
+    tv: crate::tv::Tv,
     /// The device whose key is down.
     key_holder: Option<LogAddr>,
     counters: status::Counters,
@@ -211,6 +213,7 @@ impl<H: Host> Adapter<H> {
             doubts: Default::default(),
             conflicts: conflict::Conflicts::new(),
             sleep: Default::default(),
+            tv: Default::default(),
             key_holder: None,
             counters: Default::default(),
         }
@@ -264,7 +267,8 @@ impl<H: Host> Adapter<H> {
             .min(self.sleep.deadline())
             .min(self.restarts.deadline())
             .min(self.conflicts.deadline())
-            .min(self.review_deadline());
+            .min(self.review_deadline())
+            .min(self.tv_deadline());
         (first != NEVER).then_some(first)
     }
 
@@ -278,6 +282,7 @@ impl<H: Host> Adapter<H> {
         self.restart_if_due(now);
         self.expire_conflicts(now);
         self.review_if_due(now);
+        self.speak_to_tv(now);
     }
 
     /// Ends everything. The commands that follow switch the hardware off.

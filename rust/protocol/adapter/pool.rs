@@ -41,6 +41,8 @@ pub(super) enum Owner {
     Answer,
     Announcement,
     Claim,
+    /// The machine that has the TV follow.
+    Tv,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -168,7 +170,7 @@ impl Transfer {
     pub(super) fn is_core(&self) -> bool {
         matches!(
             self.owner,
-            Owner::Answer | Owner::Announcement | Owner::Claim
+            Owner::Answer | Owner::Announcement | Owner::Claim | Owner::Tv
         )
     }
 

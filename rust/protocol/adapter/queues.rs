@@ -13,8 +13,8 @@ pub const CORE_QUEUE_LEN: usize = 16;
 /// The size of the adapter's pool. What the queues leave over holds the driver's waits for replies,
 /// and results that have yet to be collected.
 pub const TRANSFER_SLOTS: usize = CORE_SLOTS + PROGRAM_SLOTS;
-/// The core's queue, a poll, and the frame that the driver holds.
-const CORE_SLOTS: usize = CORE_QUEUE_LEN + 2;
+/// The core's queue, a poll, a frame for the TV, and the frame that the driver holds.
+const CORE_SLOTS: usize = CORE_QUEUE_LEN + 3;
 const PROGRAM_SLOTS: usize = TRANSMIT_QUEUE_LEN + 1 + MAX_AWAITED_REPLIES;
 
 pub(super) struct Queues<B> {
@@ -56,8 +56,8 @@ impl<B: Buffer<Item = Transfer>> Queues<B> {
     pub(super) fn enqueue(&mut self, mut transfer: Transfer) -> Result<Slot, Refusal> {
         let has_room = match transfer.owner {
             Owner::Answer | Owner::Announcement => self.core.len() < CORE_QUEUE_LEN,
-            // There is one poll at a time, and no flood of requests may keep it out.
-            Owner::Claim => self.core.len() <= CORE_QUEUE_LEN,
+            // Each has one frame at a time, and no flood of requests may keep it out.
+            Owner::Claim | Owner::Tv => self.core.len() < CORE_QUEUE_LEN + 2,
             _ => self.programs.len() < TRANSMIT_QUEUE_LEN,
         };
         if !has_room || transfer.is_core() && self.used_by_core >= CORE_SLOTS {
@@ -76,8 +76,8 @@ impl<B: Buffer<Item = Transfer>> Queues<B> {
         self.used_by_core += usize::from(transfer.is_core());
         let slot = self.pool.store(transfer);
         match transfer.owner {
-            // Nothing is to be sent from an address that is in doubt.
-            Owner::Claim => self.core.push_front(slot),
+            // Nothing is to be sent from an address that is in doubt, and a sleep will not wait.
+            Owner::Claim | Owner::Tv => self.core.push_front(slot),
             Owner::Answer | Owner::Announcement => self.core.push_back(slot),
             _ => self.programs.push_back(slot),
         };

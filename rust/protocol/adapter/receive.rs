@@ -52,6 +52,7 @@ impl<H: Host> Adapter<H> {
         }
         self.host.note(Note::Received(frame));
         self.wire.foreign_frame();
+        self.tell_tv_of(frame);
 
         let mut message = Message {
             rx_at: at,

@@ -50,10 +50,10 @@ impl<H: Host> Adapter<H> {
         self.notice_drained();
     }
 
-    /// Whether every frame of a program or the driver has ended.
+    /// Whether every frame of a program or the driver has ended, and any Standby for the TV.
     pub fn is_ready_for_sleep(&self) -> bool {
         let is_draining = matches!(self.sleep, Sleep::Draining(_));
-        (!is_draining || self.transfers.programs.is_empty()) && !self.is_sending_for_program()
+        (!is_draining || self.transfers.programs.is_empty()) && !self.is_sending_for_program() && !self.tv.holds_up_sleep()
     }
 
     /// A frame has ended, which may be the last that a sleep waits for.
@@ -67,6 +67,7 @@ impl<H: Host> Adapter<H> {
     pub(super) fn expire_sleep(&mut self, now: Nanos) {
         if self.sleep.deadline() <= now {
             self.sleep = Sleep::Asleep;
+            self.stop_speaking_to_tv(now + LAST_FRAME_TIME);
             self.flush_programs();
             if self.is_sending_for_program() {
                 self.abort_flight_by(now + LAST_FRAME_TIME);
@@ -101,6 +102,8 @@ impl<H: Host> Adapter<H> {
         if core::mem::take(&mut self.sleep) != Sleep::Awake {
             self.hardware.restart();
             self.review_if_due(self.host.now());
+            self.tv.come_back(self.host.now());
+            self.withdraw_outdated();
         }
     }
 }

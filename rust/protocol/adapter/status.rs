@@ -9,9 +9,9 @@ use super::{
 use crate::{Buffer, Frame, LogAddrSet, PhysAddr, Ring, TxReport};
 use core::fmt;
 
-/// The frame in flight, both queues with a frame that has come back, a poll, and as many waits as
-/// one handle can have.
-pub const MAX_LISTED: usize = 4 + CORE_QUEUE_LEN + TRANSMIT_QUEUE_LEN + MAX_AWAITED_REPLIES;
+/// The frame in flight, both queues with a frame that has come back, a poll, a frame for the TV,
+/// and as many waits as one handle can have.
+pub const MAX_LISTED: usize = 5 + CORE_QUEUE_LEN + TRANSMIT_QUEUE_LEN + MAX_AWAITED_REPLIES;
 
 /// Totals since the adapter was made.
 #[derive(Default)]
@@ -94,18 +94,10 @@ impl<H: Host> Adapter<H> {
                 "logical addresses will be polled again",
                 self.doubts.exist() || !self.conflicts.contested.is_empty(),
             ),
-            (
-                "hardware will be programmed again",
-                self.restarts.deadline() != NEVER,
-            ),
-            (
-                "has CEC follower",
-                handles.exclusive_follower.is_some() && !handles.passthrough,
-            ),
-            (
-                "has CEC follower (in passthrough mode)",
-                handles.passthrough,
-            ),
+            ("hardware will be programmed again", self.restarts.deadline() != NEVER),
+            ("waking the TV", self.tv.is_waking()),
+            ("has CEC follower", handles.exclusive_follower.is_some() && !handles.passthrough),
+            ("has CEC follower (in passthrough mode)", handles.passthrough),
             ("has CEC initiator", handles.exclusive_initiator.is_some()),
         ]
     }
@@ -140,7 +132,7 @@ impl<H: Host> Adapter<H> {
 }
 
 /// Lines that are shown if they hold.
-type Conditions = [(&'static str, bool); 6];
+type Conditions = [(&'static str, bool); 7];
 /// Numbers that are shown unless they are 0.
 type Counts = [(&'static str, u32); 13];
 

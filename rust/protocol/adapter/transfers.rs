@@ -235,6 +235,7 @@ impl<H: Host> Adapter<H> {
         let message = self.transfers[slot].message;
         self.host.note(Note::Sent(&message));
         self.show_monitors(&message);
+        self.tell_tv_of_result(slot);
         self.leave_wire(slot)
     }
 
@@ -259,7 +260,7 @@ impl<H: Host> Adapter<H> {
             Owner::Handle(id) => self.deliver_to(id, &transfer.message),
             Owner::Driver if transfer.blocking => self.host.wake_adapter(),
             Owner::Claim => self.poll_ended(&transfer.message),
-            Owner::Driver | Owner::Nobody | Owner::Answer | Owner::Announcement => {}
+            Owner::Driver | Owner::Nobody | Owner::Answer | Owner::Announcement | Owner::Tv => {}
         }
     }
 

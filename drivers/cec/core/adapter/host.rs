@@ -8,8 +8,8 @@ use super::{
     mailbox::{Mailbox, MailboxKey},
     room::Room,
 };
-use cec_kernel::{containers::table::Table, wait::WaitQueue};
-use cec_protocol::{Handle, HandleId, Host, Key, Nanos, Note};
+use cec_kernel::{containers::table::Table, sysfs::PolledFile, wait::WaitQueue};
+use cec_protocol::{Handle, HandleId, Host, Key, Nanos, Note, PhysAddr};
 use kernel::list::{List, ListArc};
 
 /// The effort that is allowed each time that the lock is taken: some 60 deliveries, or 8 wake-ups.
@@ -42,6 +42,12 @@ pub(crate) struct KernelHost {
     pub(crate) connector: Option<Connector>,
     /// The system has said that it is going to sleep, and so will say when it has woken.
     pub(crate) sleep_announced: bool,
+    /// That sleep is one that the TV is to follow.
+    pub(super) user_leaves: bool,
+    /// The file `active_source`, what that last held, and whether its pollers have yet to be woken.
+    pub(crate) source_file: Option<PolledFile>,
+    pub(super) source: PhysAddr,
+    pub(super) source_unwoken: bool,
 }
 
 impl KernelHost {
@@ -57,6 +63,10 @@ impl KernelHost {
             log,
             connector: None,
             sleep_announced: false,
+            user_leaves: false,
+            source_file: None,
+            source: PhysAddr::INVALID,
+            source_unwoken: false,
         }
     }
 }

@@ -14,7 +14,7 @@ use cec_kernel::{
     series::{new_spinlock_irq, SpinLockIrq},
     sleep::SleepListener,
     timer::{HasTimer, Timer},
-    wait::WaitQueue,
+    wait::{Sleep, WaitQueue},
     work::{HasWork, Work},
 };
 use cec_protocol::{Command, Config, Refusal, TRANSFER_SLOTS};
@@ -94,7 +94,12 @@ impl AdapterState {
     /// Returns whether somebody has to run commands.
     pub(super) fn set_timer_and_wake(&self, protocol: &mut Protocol) -> bool {
         let (deadline, has_backlog) = (protocol.next_deadline(), protocol.has_backlog());
+        let source = protocol.active_source();
         let host = &mut protocol.host;
+        if core::mem::replace(&mut host.source, source) != source {
+            host.source_unwoken = true;
+            self.backlog.queue();
+        }
         if core::mem::replace(&mut host.deadline, deadline) != deadline {
             match deadline {
                 Some(deadline) => self.timer.set(deadline),
@@ -131,6 +136,27 @@ impl AdapterState {
         }
     }
 
+    /// Returns once what has to go out before a sleep has, which takes 2 s at most.
+    pub(crate) fn prepare_for_sleep(&self) {
+        self.update(|protocol| match protocol.host.user_leaves {
+            true => protocol.prepare_for_absence(),
+            false => protocol.prepare_for_sleep(),
+        });
+        // The protocol bounds this wait, and it cannot fail.
+        let is_ready = || self.protocol.lock().is_ready_for_sleep().then_some(());
+        let _ = self.waiters.wait(Sleep::Uninterruptible, None, is_ready);
+    }
+
+    /// Outside the lock, because any user can add pollers.
+    fn wake_source_pollers(&self) {
+        let file = self.update(|Protocol { host, .. }| {
+            core::mem::take(&mut host.source_unwoken).then(|| host.source_file.clone())?
+        });
+        if let Some(file) = file {
+            file.notify();
+        }
+    }
+
     /// Turns a refusal into its error number, and logs it.
     pub(crate) fn checked<T>(&self, result: Result<T, Refusal>) -> Result<T> {
         result.map_err(|refusal| self.name.refuse(refusal))
@@ -156,6 +182,7 @@ impl HasWork<BACKLOG> for AdapterState {
     }
 
     fn run(&self) {
+        self.wake_source_pollers();
         self.work_off_backlog();
     }
 }
@@ -165,10 +192,22 @@ impl SleepListener for AdapterState {
         self.update(|protocol| {
             protocol.host.keys.set_muted(sleeping);
             protocol.host.sleep_announced = sleeping;
+            protocol.host.user_leaves = false;
             // Only now, because some display drivers resume in the very last of the devices' phases.
             if !sleeping {
                 protocol.wake_up();
             }
         });
+    }
+
+    fn user_leaving(&self) {
+        self.protocol.lock().host.user_leaves = true;
+    }
+
+    fn powering_off(&self) {
+        if self.update(|protocol| protocol.tv_settings().standby_on_suspend) {
+            self.user_leaving();
+            self.prepare_for_sleep();
+        }
     }
 }

@@ -2,14 +2,14 @@
 
 //! A registered adapter as a device: what it tells programs, its sysfs files, and system sleep.
 
-use crate::adapter::state::AdapterState;
+use crate::adapter::{settings::Settings, state::AdapterState};
 use cec_kernel::{
     module::Owner,
     node::{Attribute, NodeOps},
     uapi::cec_caps,
     wait::Sleep,
 };
-use cec_protocol::{text, Debounce};
+use cec_protocol::text;
 use kernel::{prelude::*, sync::Arc};
 
 pub(crate) struct CecDevice {
@@ -21,17 +21,17 @@ pub(crate) struct CecDevice {
 }
 
 impl CecDevice {
-    fn debounce(&self) -> Debounce {
-        self.state.protocol.lock().debounce()
+    fn settings(&self) -> Settings {
+        Settings::of(&self.state.protocol.lock())
     }
 
-    fn set_debounce(&self, written: &[u8], max: u32, set: fn(&mut Debounce, u32)) -> Result {
+    fn set(&self, written: &[u8], max: u32, set: impl FnOnce(&mut Settings, u32)) -> Result {
         let value = text::sole_number(written, max);
         let value = value.map_err(|problem| self.state.name.explain(EINVAL, problem))?;
         self.state.update(|protocol| {
-            let mut debounce = protocol.debounce();
-            set(&mut debounce, value);
-            protocol.set_debounce(debounce);
+            let mut settings = Settings::of(protocol);
+            set(&mut settings, value);
+            settings.apply(protocol);
         });
         Ok(())
     }
@@ -42,17 +42,33 @@ impl CecDevice {
     }
 }
 
-static ATTRIBUTES: [Attribute<CecDevice>; 2] = [
+/// The file for a setting that is 0 or 1.
+macro_rules! switch {
+    ($name:literal, $group:ident.$field:ident) => {
+        Attribute::new(
+            $name,
+            |device| device.settings().$group.$field.into(),
+            |device, text| device.set(text, 1, |settings, on| settings.$group.$field = on != 0),
+        )
+    };
+}
+
+pub(super) const ACTIVE_SOURCE: &CStr = c"active_source";
+
+static ATTRIBUTES: [Attribute<CecDevice>; 6] = [
     Attribute::new(
         c"hpd_debounce_ms",
-        |device| device.debounce().ms,
-        |device, text| device.set_debounce(text, u32::MAX, |debounce, ms| debounce.ms = ms),
+        |device| device.settings().debounce.ms,
+        |device, text| device.set(text, u32::MAX, |settings, ms| settings.debounce.ms = ms),
     ),
-    Attribute::new(
-        c"hpd_hold",
-        |device| device.debounce().hold.into(),
-        |device, text| device.set_debounce(text, 1, |debounce, hold| debounce.hold = hold != 0),
-    ),
+    switch!(c"hpd_hold", debounce.hold),
+    switch!(c"standby_on_suspend", tv.standby_on_suspend),
+    switch!(c"wake_on_resume", tv.wake_on_resume),
+    switch!(c"wake_on_boot", tv.wake_on_boot),
+    Attribute::read_only(ACTIVE_SOURCE, |device, out| {
+        let source = device.state.protocol.lock().active_source();
+        write!(out, "{source}")
+    }),
 ];
 
 impl NodeOps for CecDevice {
@@ -61,16 +77,7 @@ impl NodeOps for CecDevice {
     }
 
     fn prepare(&self) {
-        self.state.update(|protocol| protocol.prepare_for_sleep());
-        // The protocol bounds this wait, and it cannot fail.
-        let is_ready = || {
-            self.state
-                .protocol
-                .lock()
-                .is_ready_for_sleep()
-                .then_some(())
-        };
-        let _ = (self.state.waiters).wait(Sleep::Uninterruptible, None, is_ready);
+        self.state.prepare_for_sleep();
     }
 
     fn suspend(&self) {

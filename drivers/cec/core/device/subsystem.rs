@@ -3,7 +3,7 @@
 //! Where adapters appear: under the major number, on the bus, and in debugfs.
 
 use super::{
-    cec_device::CecDevice,
+    cec_device::{CecDevice, ACTIVE_SOURCE},
     debugfs,
     file::OpenFile,
     numbers::{self, NodeNumber, Numbers},
@@ -70,9 +70,9 @@ impl CecSubsystem {
         number.open_as(device.clone());
         let files = debugfs::fill(this.debugfs.subdir(&name), &device.state)?;
         let devt = this.region.device_number(number.get());
-        Ok((
-            Node::add(this.bus.clone(), parent, &name, devt, device)?,
-            files,
-        ))
+        let node = Node::add(this.bus.clone(), parent, &name, devt, device.clone())?;
+        let source_file = node.polled_file(ACTIVE_SOURCE)?;
+        device.state.protocol.lock().host.source_file = Some(source_file);
+        Ok((node, files))
     }
 }

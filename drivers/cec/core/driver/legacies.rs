@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The settings that removed adapters leave to their successors.
+//! What removed adapters leave to their successors.
 //!
 //! DRM's DisplayPort helper makes a new adapter each time that a dongle comes back.
 
-use crate::{adapter::host::Connector, parameters::HPD_DEBOUNCE_MS};
+use crate::adapter::{
+    host::Connector,
+    settings::Settings,
+    state::{AdapterState, Protocol},
+};
 use cec_kernel::singleton::{Published, Singleton};
-use cec_protocol::Debounce;
+use cec_protocol::TvMemory;
 use kernel::{
     prelude::*,
     sync::{new_mutex, Arc, Mutex},
@@ -15,8 +19,15 @@ use kernel::{
 /// More than any machine has, but an MST hub gets new connectors each time that it is plugged in.
 const MAX_CONNECTORS: usize = 64;
 
+pub(crate) struct Legacy {
+    connector: Connector,
+    /// If the user has made any.
+    settings: Option<Settings>,
+    tv: TvMemory,
+}
+
 /// The oldest comes first.
-pub(crate) type Legacies = KVec<(Connector, Debounce)>;
+pub(crate) type Legacies = KVec<Legacy>;
 static LEGACIES: Singleton<Mutex<Legacies>> = Singleton::new();
 
 pub(crate) fn start() -> Result<Published<Mutex<Legacies>>> {
@@ -24,44 +35,66 @@ pub(crate) fn start() -> Result<Published<Mutex<Legacies>>> {
     LEGACIES.publish(Arc::pin_init(new_mutex!(legacies), GFP_KERNEL)?)
 }
 
-fn take(legacies: &mut Legacies, connector: Connector) -> Option<Debounce> {
-    let index = legacies.iter().position(|(on, _)| *on == connector)?;
-    Some(legacies.remove(index).ok()?.1)
+fn take(legacies: &mut Legacies, connector: Connector) -> Option<Legacy> {
+    let index = legacies.iter().position(|it| it.connector == connector)?;
+    legacies.remove(index).ok()
 }
 
-/// The settings that an adapter starts with.
+/// What an adapter starts with.
 pub(super) struct Inheritance {
-    pub(super) settings: Debounce,
-    is_default: bool,
+    legacy: Option<Legacy>,
+    defaults: Settings,
     legacies: Arc<Mutex<Legacies>>,
 }
 
 impl Inheritance {
-    /// Those that the connector's last adapter left, or else the defaults.
+    /// What the connector's last adapter left, or else the defaults.
     pub(super) fn take(connector: Option<Connector>) -> Result<Self> {
-        let (legacies, ms) = (LEGACIES.get()?, HPD_DEBOUNCE_MS.get());
-        let left = connector.and_then(|connector| take(&mut legacies.lock(), connector));
+        let legacies = LEGACIES.get()?;
+        let legacy = connector.and_then(|connector| take(&mut legacies.lock(), connector));
         Ok(Self {
-            settings: left.unwrap_or(Debounce { ms, hold: false }),
-            is_default: left.is_none(),
+            legacy,
+            defaults: Settings::from_parameters(),
             legacies,
         })
     }
 
-    /// Keeps `settings` for the connector's next adapter, if the user has made any.
-    pub(super) fn pass_on(&self, connector: Option<Connector>, settings: Debounce) {
-        let Some(connector) = connector.filter(|_| !self.is_default || settings != self.settings)
-        else {
+    fn settings(&self) -> Option<Settings> {
+        self.legacy.as_ref()?.settings
+    }
+
+    pub(super) fn apply(&self, protocol: &mut Protocol) {
+        self.settings().unwrap_or(self.defaults).apply(protocol);
+        if let Some(legacy) = &self.legacy {
+            protocol.recall_tv(legacy.tv);
+        }
+    }
+
+    /// Keeps what the connector's next adapter will need.
+    pub(super) fn pass_on(&self, state: &AdapterState) {
+        let is_made = |it: &Settings| self.settings().is_some() || *it != self.defaults;
+        let Some(legacy) = state.update(|protocol| {
+            Some(Legacy {
+                connector: protocol.host.connector?,
+                settings: Some(Settings::of(protocol)).filter(is_made),
+                tv: protocol.tv_memory(),
+            })
+        }) else {
             return;
         };
         let mut legacies = self.legacies.lock();
-        take(&mut legacies, connector);
+        take(&mut legacies, legacy.connector);
         if legacies.len() == MAX_CONNECTORS {
-            if let Ok((Connector { card, id }, _)) = legacies.remove(0) {
+            // Settings make way only for other settings.
+            if let Some(index) = legacies.iter().position(|it| it.settings.is_none()) {
+                let _ = legacies.remove(index);
+            } else if legacy.settings.is_none() {
+                return;
+            } else if let Ok(Connector { card, id }) = legacies.remove(0).map(|it| it.connector) {
                 pr_info!("forgetting the hotplug settings of card {card}, connector {id}\n");
             }
         }
         // There is room now.
-        let _ = legacies.push_within_capacity((connector, settings));
+        let _ = legacies.push_within_capacity(legacy);
     }
 }

@@ -194,7 +194,7 @@ impl DriverAttachment {
             protocol.config = config;
             protocol.host.keys = keys;
             protocol.host.log.node = Some(number);
-            protocol.set_debounce(attachment.inheritance.settings);
+            attachment.inheritance.apply(protocol);
         });
         Ok(attachment)
     }
@@ -202,19 +202,18 @@ impl DriverAttachment {
 
 impl Drop for DriverAttachment {
     fn drop(&mut self) {
-        let (connector, settings) = self.state.update(|it| (it.host.connector, it.debounce()));
-        self.inheritance.pass_on(connector, settings);
+        self.inheritance.pass_on(&self.state);
         // Before waiting for the driver, so that programs are refused meanwhile.
-        let keys = self.state.update(|protocol| {
+        let (keys, source_file) = self.state.update(|protocol| {
             protocol.remove();
-            core::mem::take(&mut protocol.host.keys)
+            (core::mem::take(&mut protocol.host.keys), protocol.host.source_file.take())
         });
         let mut guard = self.state.lock_driver();
         let _ = guard.apply(|_| ());
         let driver = guard.driver.take();
-        // Both may sleep as they go, and the driver's own teardown is not to run under the mutex.
+        // They may sleep as they go, and the driver's own teardown is not to run under the mutex.
         drop(guard);
-        drop((driver, keys));
+        drop((driver, keys, source_file));
         self.state.work_off_backlog();
     }
 }

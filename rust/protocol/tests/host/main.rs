@@ -22,3 +22,4 @@ mod ring;
 mod scenarios;
 mod text;
 mod transmit;
+mod tv;

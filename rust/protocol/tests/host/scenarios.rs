@@ -3,7 +3,7 @@
 use crate::{
     checks::{
         adapter::{check, Reached},
-        rudeness,
+        evening, rudeness,
     },
     seeded::for_each_input,
 };
@@ -21,7 +21,7 @@ const OUTCOMES: &str = "\
     announced after the last change, suspended during a frame, removed with callers blocked, \
     followed, overheard, frame ignored, dispatched later, key, answer dropped, \
     messages lost, message restored, no room to restore a message, state events dropped, \
-    edges of the wire dropped, other edges dropped, filled to every limit";
+    edges of the wire dropped, other edges dropped, filled to every limit, waking the TV";
 const REFUSALS: [Refusal; 12] = [
     Removed,
     StillClaiming,
@@ -67,5 +67,21 @@ fn beside_rude_actors_every_frame_ends_and_afterwards_the_adapter_heals() {
         ];
         let refusals = [QueueFull, TooManyWaits].map(Refusal::reason);
         assert_common(&reached, outcomes.into_iter().chain(refusals));
+    }
+}
+
+#[test]
+fn the_core_speaks_to_any_tv_only_when_it_may_and_in_the_end_the_tv_follows() {
+    let mut reached = Reached::default();
+    if for_each_input(1000, 120, |input| evening::check(input, &mut reached)) {
+        let outcomes = [
+            "standby",
+            "slept late",
+            "woken anonymously",
+            "another input chosen",
+            "answered as the source",
+            "followed",
+        ];
+        assert_common(&reached, outcomes.into_iter());
     }
 }

@@ -114,7 +114,7 @@ impl Scenario<'_> {
         );
         let of_core = (flying + queued).checked_sub(self.ledger.unsent.len());
         assert!(
-            of_core.is_some_and(|count| count <= CORE_QUEUE_LEN + 2),
+            of_core.is_some_and(|count| count <= CORE_QUEUE_LEN + 3),
             "{status}"
         );
         assert!(waiting <= MAX_AWAITED_REPLIES, "{status}");
@@ -130,7 +130,10 @@ impl Scenario<'_> {
             .count_if(status.contains("polled again"), "addresses in doubt");
         self.reached
             .count_if(status.contains("programmed again"), "restart pending");
-        if flying + waiting == 0 && self.hotplug.lost_at.is_none() && !is_recovering {
+        let is_waking_tv = status.contains("waking the TV");
+        self.reached.count_if(is_waking_tv, "waking the TV");
+        let is_busy = flying + waiting > 0 || is_recovering || is_waking_tv;
+        if !is_busy && self.hotplug.lost_at.is_none() {
             assert_eq!(self.rig.adapter.next_deadline(), None, "{status}");
         }
         waiting

@@ -71,6 +71,14 @@ pub fn identity(choices: &mut Choices<'_>) -> Identity {
     identity
 }
 
+pub fn tv_settings(choices: &mut Choices<'_>) -> TvSettings {
+    TvSettings {
+        standby_on_suspend: choices.any(),
+        wake_on_resume: choices.any(),
+        wake_on_boot: choices.any(),
+    }
+}
+
 pub fn mode_bits(choices: &mut Choices<'_>) -> u32 {
     match choices.one_in(12) {
         true => choices.within(0..=0x1ff),
@@ -81,7 +89,9 @@ pub fn mode_bits(choices: &mut Choices<'_>) -> u32 {
 }
 
 /// Requests, each with a reply to it.
-const EXCHANGES: [(&[u8], &[u8]); 8] = [
+const EXCHANGES: [(&[u8], &[u8]); 10] = [
+    (&[ACTIVE_SOURCE, 0x10, 0], &[REQUEST_ACTIVE_SOURCE]),
+    (&[STANDBY], &[SET_STREAM_PATH, 0x10, 0]),
     (&[GIVE_DEVICE_POWER_STATUS], &[0x90, 0]),
     (&[GIVE_OSD_NAME], &[SET_OSD_NAME, b'T', b'V']),
     (

@@ -12,7 +12,7 @@ mod reception;
 mod requests;
 mod steps;
 
-pub use generate::identity_of;
+pub use generate::{identity_of, tv_settings};
 
 use super::{
     choices::Choices,
@@ -64,6 +64,7 @@ const END_OF_TIME: Nanos = 50 * 365 * timing::millis(86_400_000);
 pub fn check(input: &[u8], reached: &mut Reached) {
     let mut choices = Choices::new(input);
     let mut rig = Rig::new(generate::config(&mut choices));
+    (rig.adapter).set_tv_settings(generate::tv_settings(&mut choices));
     // Chosen first, because nothing is left to choose with in the end.
     let ending = choices.one_of(&ending::Ending::ALL);
     let mut scenario = Scenario {

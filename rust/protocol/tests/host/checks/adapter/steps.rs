@@ -46,6 +46,9 @@ impl Scenario<'_> {
                 self.reached
                     .count_if(self.rig.driver.held.is_some(), "suspended during a frame");
                 self.rig.prepare_for_sleep();
+                if self.choices.any() {
+                    self.rig.adapter.prepare_for_absence();
+                }
                 self.rig.set_suspended(true);
             }
             130..=179 => {
@@ -59,7 +62,8 @@ impl Scenario<'_> {
                 self.has_connector = self.choices.any();
                 self.rig.adapter.connector_changed(self.has_connector);
             }
-            220..=234 => self.rig.adapter.receive_failed(),
+            220..=224 => self.rig.adapter.receive_failed(),
+            225..=234 => (self.rig.adapter).set_tv_settings(generate::tv_settings(&mut self.choices)),
             235..=253 => self.break_wire(),
             _ => self.remove(),
         }

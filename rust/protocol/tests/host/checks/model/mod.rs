@@ -5,10 +5,12 @@
 mod bus;
 mod driver;
 mod host;
+mod room;
 
 pub use bus::{Bus, Fault, Twin};
 use driver::Driver;
 pub use host::{Effects, Log, ModelHost, Storage};
+pub use room::Room;
 
 use cec_protocol::*;
 

@@ -1,0 +1,400 @@
+// SPDX-License-Identifier: GPL-2.0
+
+use crate::{
+    checks::{model::Room, television::Habits},
+    fixture::*,
+};
+
+const BOTH: TvSettings = TvSettings {
+    standby_on_suspend: true,
+    wake_on_resume: true,
+    wake_on_boot: false,
+};
+const ON_BOOT: TvSettings = TvSettings {
+    standby_on_suspend: false,
+    wake_on_resume: false,
+    wake_on_boot: true,
+};
+const CYCLE: &str = "40:36 40:04 4f:82:10:00";
+const TWICE: &str = "40:36 40:04 4f:82:10:00 4f:82:10:00";
+const FOLLOWER: u32 = 0x11;
+
+impl Room {
+    /// A player with both suspend settings on, which the TV shows.
+    fn watching(habits: Habits, extra: Capabilities) -> Self {
+        let mut room = Self::new(adapter(extra), habits, HOME);
+        room.claim(&[PLAYER]);
+        room.rig.adapter.set_tv_settings(BOTH);
+        room.rig.hear("0f:80:20:00:10:00");
+        room
+    }
+
+    fn claim(&mut self, roles: &[u8]) {
+        self.rig.adapter.set_identity(&identity_of(roles)).unwrap();
+        self.run_for(1_000);
+    }
+
+    fn sleep(&mut self) {
+        self.go_to_sleep();
+        self.rig.wake_up();
+    }
+
+    /// What has been sent by so much later, less questions about power and announcements.
+    fn said_within(&mut self, ms: u32) -> String {
+        self.run_for(ms);
+        let frames = self.sent.drain(..).map(|(_, frame)| frame);
+        let frames = frames.filter(|frame| !matches!(frame.opcode(), None | Some(0x84 | 0x8f)));
+        frames.map(|f| f.to_string()).collect::<Vec<_>>().join(" ")
+    }
+
+    fn said(&mut self) -> String {
+        let said = self.said_within(60_000);
+        assert_eq!(self.rig.adapter.next_deadline(), None);
+        said
+    }
+}
+
+fn watching(habits: Habits) -> Room {
+    Room::watching(habits, Capabilities::NONE)
+}
+
+fn prompt() -> Habits {
+    Habits::default()
+}
+
+fn with(change: impl FnOnce(&mut Habits)) -> Habits {
+    let mut habits = prompt();
+    change(&mut habits);
+    habits
+}
+
+#[test]
+fn each_habit_costs_only_the_frames_that_it_needs() {
+    for (habits, frames) in [
+        (prompt(), CYCLE),
+        (with(|tv| tv.drowsy = 8_000), CYCLE),
+        (with(|tv| tv.hotplug_drop = 2_000), CYCLE),
+        (with(|tv| tv.taciturn = true), TWICE),
+        (with(|tv| tv.holds_hotplug_low = true), "40:36 f0:04 4f:82:10:00"),
+        (with(|tv| tv.deaf = 8_000), TWICE),
+        (with(|tv| tv.drowsy = 20_000), TWICE),
+        (with(|tv| tv.falling_asleep = 4_000), "40:36 40:04 40:04 4f:82:10:00"),
+    ] {
+        let mut room = watching(habits);
+        for _ in 0..2 {
+            room.sleep();
+            assert_eq!(room.said(), frames, "{habits:?}");
+            assert!(room.shows_us(), "{habits:?}");
+        }
+    }
+}
+
+#[test]
+fn each_setting_does_its_own_part() {
+    for (standby_on_suspend, wake_on_resume, frames) in [
+        (false, false, ""),
+        (true, false, "40:36"),
+        (false, true, "40:04 4f:82:10:00"),
+    ] {
+        let mut room = watching(prompt());
+        room.rig.adapter.set_tv_settings(TvSettings {
+            standby_on_suspend,
+            wake_on_resume,
+            wake_on_boot: true,
+        });
+        room.sleep();
+        assert_eq!(room.said(), frames);
+    }
+}
+
+#[test]
+fn a_sleep_that_the_user_did_not_ask_for_is_not_followed() {
+    let mut room = watching(prompt());
+    room.rig.prepare_for_sleep();
+    room.rig.wake_up();
+    assert_eq!(room.said(), "");
+}
+
+#[test]
+fn the_active_source_follows_every_kind_of_frame() {
+    let mut rig = player(Capabilities::NONE);
+    for (heard, source) in [
+        ("8f:82:21:00", "2.1.0.0"),
+        ("0f:80:00:00:20:00", "2.1.0.0"),
+        ("5f:80:21:00:20:00", "2.0.0.0"),
+        ("5f:81:22:00", "2.2.0.0"),
+        ("0f:80:20:00:00:00", "0.0.0.0"),
+        ("0f:86:10:00", "1.0.0.0"),
+        // Too short, misaddressed, or not about the TV.
+        ("8f:82:20", "1.0.0.0"),
+        ("84:82:20:00", "1.0.0.0"),
+        ("0f:80:10:00:20", "1.0.0.0"),
+        ("84:36", "1.0.0.0"),
+        ("08:36", "1.0.0.0"),
+        ("80:9d:20:00", "1.0.0.0"),
+        ("04:36", "f.f.f.f"),
+        ("8f:82:20:00", "2.0.0.0"),
+        ("80:9d:20:00", "f.f.f.f"),
+        ("0f:82:00:00", "0.0.0.0"),
+        ("0f:36", "f.f.f.f"),
+    ] {
+        rig.hear(heard);
+        assert_eq!(rig.adapter.active_source().to_string(), source, "{heard}");
+    }
+    for (sent, source) in [
+        ("4f:82:10:00", HOME),
+        ("45:36", HOME),
+        ("40:9d:10:00", PhysAddr::INVALID),
+        ("4f:82:10:00", HOME),
+        ("40:36", PhysAddr::INVALID),
+    ] {
+        rig.ask(sent, 0).unwrap();
+        rig.drain();
+        assert_eq!(rig.adapter.active_source(), source, "{sent}");
+    }
+}
+
+#[test]
+fn the_active_source_outlasts_only_a_short_hotplug_at_the_same_place() {
+    for (ms, socket, source) in [
+        (3_000, HOME, HOME),
+        (11_000, HOME, PhysAddr::INVALID),
+        (3_000, PhysAddr(0x2000), PhysAddr::INVALID),
+    ] {
+        let mut room = watching(prompt());
+        room.socket = PhysAddr::INVALID;
+        room.run_for(ms);
+        assert_eq!(room.rig.adapter.active_source(), PhysAddr::INVALID);
+        room.socket = socket;
+        assert_eq!(room.said(), "");
+        assert_eq!(room.rig.adapter.active_source(), source);
+    }
+}
+
+#[test]
+fn standby_is_decided_after_the_frames_that_a_program_has_queued() {
+    for (before, queued, frames) in [
+        ("0f:86:20:00", "40:8c", "40:8c"),
+        ("0f:86:20:00", "4f:82:10:00", "4f:82:10:00 40:36"),
+        ("0f:81:10:00", "40:9d:10:00", "40:9d:10:00"),
+        ("0f:81:10:00", "40:36", "40:36"),
+    ] {
+        let mut room = watching(prompt());
+        room.rig.hear(before);
+        room.rig.ask(queued, 0).unwrap();
+        room.go_to_sleep();
+        assert_eq!(room.said_within(0), frames);
+    }
+}
+
+#[test]
+fn standby_gets_past_full_queues() {
+    let mut room = watching(prompt());
+    for _ in 0..TRANSMIT_QUEUE_LEN {
+        let longest = "40:89:00:00:00:00:00:00:00:00:00:00:00:00:00:00";
+        room.rig.ask(longest, 0).unwrap();
+        room.rig.hear("04:83");
+    }
+    room.go_to_sleep();
+    assert!(!room.tv.is_on(room.now_ms()));
+}
+
+#[test]
+fn on_a_dead_bus_standby_is_given_up_in_time_and_for_good() {
+    for can_be_withdrawn in [true, false] {
+        let mut room = watching(prompt());
+        room.is_stuck = true;
+        room.rig.adapter.prepare_for_absence();
+        room.rig.run_commands();
+        room.rig.driver.held.as_mut().unwrap().started = !can_be_withdrawn;
+        assert!((millis(1_500)..=millis(1_950)).contains(&room.go_to_sleep()));
+        room.is_stuck = false;
+        room.rig.wake_up();
+        assert_eq!(room.said(), "40:04 4f:82:10:00");
+    }
+}
+
+#[test]
+fn removal_ends_the_wait_for_standby() {
+    let mut room = watching(prompt());
+    room.rig.ask("40:8c", 0).unwrap();
+    room.rig.adapter.prepare_for_absence();
+    room.rig.adapter.remove();
+    room.rig.run_commands();
+    assert!(room.rig.adapter.is_ready_for_sleep());
+}
+
+#[test]
+fn a_wake_yields_to_the_user() {
+    for choice in ["0f:80:10:00:20:00", "0f:86:20:00", "8f:82:20:00", "0f:82:00:00", "0f:36"] {
+        for holds_hotplug_low in [false, true] {
+            let mut room = watching(Habits {
+                holds_hotplug_low,
+                drowsy: 8_000,
+                ..prompt()
+            });
+            room.sleep();
+            room.said_within(3_000);
+            room.rig.hear(choice);
+            assert_eq!(room.said(), "", "{choice}");
+        }
+    }
+}
+
+#[test]
+fn an_active_source_that_still_waits_for_the_wire_is_taken_back() {
+    let mut room = watching(prompt());
+    room.rig.hear("0f:85");
+    room.peer_sends(frame("8f:82:20:00"));
+    assert_eq!(room.said(), "");
+
+    room.sleep();
+    while room.rig.driver.held.is_none_or(|held| held.frame.opcode() != Some(0x82)) {
+        room.step();
+        room.rig.wait(0);
+        room.rig.run_commands();
+    }
+    room.rig.hear("8f:82:20:00");
+    assert_eq!(room.said(), "40:04");
+}
+
+#[test]
+fn a_tv_that_restores_the_port_of_our_amplifier_has_not_chosen_another_input() {
+    let mut room = watching(with(|tv| tv.drowsy = 5_000));
+    room.socket = PhysAddr(0x1200);
+    room.run_for(1_000);
+    room.sleep();
+    room.run_for(2_000);
+    room.rig.hear("0f:80:00:00:10:00");
+    assert_eq!(room.said(), "40:04 4f:82:12:00");
+}
+
+#[test]
+fn a_tv_that_asks_for_the_source_or_rejects_the_question_is_told_at_once() {
+    for sign in ["0f:85", "04:00:8f:00"] {
+        let mut room = watching(with(|tv| tv.drowsy = 8_000));
+        room.sleep();
+        room.said_within(2_000);
+        room.rig.hear(sign);
+        assert_eq!(room.said_within(300), "4f:82:10:00");
+        assert_eq!(room.said(), "");
+    }
+}
+
+#[test]
+fn a_program_that_wakes_the_tv_itself_is_not_repeated() {
+    let mut room = watching(with(|tv| tv.drowsy = 5_000));
+    room.sleep();
+    room.said_within(2_000);
+    room.rig.ask("4f:82:10:00", 0).unwrap();
+    assert_eq!(room.said(), "4f:82:10:00");
+}
+
+#[test]
+fn a_wake_is_tried_for_30_s_and_a_later_hotplug_is_no_resume() {
+    for (ms, frames) in [(28_000, "40:04 4f:82:10:00"), (31_000, "")] {
+        let mut room = watching(prompt());
+        room.sleep();
+        (room.socket, room.rig.bus) = (PhysAddr::INVALID, LogAddrSet::EMPTY);
+        assert_eq!(room.said_within(ms), "40:36");
+        (room.socket, room.rig.bus) = (HOME, LogAddrSet::from_mask(1));
+        assert_eq!(room.said(), frames);
+    }
+}
+
+#[test]
+fn a_tv_that_goes_off_again_late_in_a_wake_stays_off() {
+    let mut room = watching(with(|tv| tv.taciturn = true));
+    room.sleep();
+    assert_eq!(room.said_within(12_000), TWICE);
+    room.socket = PhysAddr::INVALID;
+    assert_eq!(room.said(), "");
+}
+
+#[test]
+fn switching_the_setting_off_ends_the_wake() {
+    let mut room = watching(with(|tv| tv.drowsy = 5_000));
+    room.sleep();
+    room.said_within(2_000);
+    room.rig.adapter.set_tv_settings(ON_BOOT);
+    assert_eq!(room.said(), "");
+}
+
+#[test]
+fn the_wake_comes_from_the_address_that_the_adapter_has_afterwards() {
+    let mut room = watching(prompt());
+    room.sleep();
+    room.rig.bus = room.rig.bus.with(LogAddr::from_nibble(4));
+    assert_eq!(room.said(), "40:36 80:04 8f:82:10:00");
+}
+
+#[test]
+fn a_boot_wakes_the_tv_once() {
+    let low = with(|tv| tv.holds_hotplug_low = true);
+    for (habits, roles, frames) in [
+        (prompt(), &[PLAYER][..], "40:04 4f:82:10:00"),
+        (low, &[PLAYER], "f0:04 4f:82:10:00"),
+        (prompt(), &[AUDIO_SYSTEM, PLAYER], "40:04 4f:82:10:00"),
+        (prompt(), &[TV], ""),
+        (prompt(), &[UNREGISTERED], ""),
+    ] {
+        let mut room = Room::new(adapter(Capabilities::NONE), habits, HOME);
+        room.tv.switch(false, 0);
+        room.rig.adapter.set_tv_settings(ON_BOOT);
+        assert_eq!(room.said(), "");
+        room.claim(roles);
+        assert_eq!(room.said(), frames);
+        room.claim(&[]);
+        room.claim(&[PLAYER]);
+        room.replace_adapter();
+        room.claim(&[PLAYER]);
+        assert_eq!(room.said(), "");
+    }
+}
+
+#[test]
+fn a_new_adapter_on_the_same_connector_finishes_the_wake() {
+    for is_replaced_asleep in [false, true] {
+        let mut room = Room::watching(with(|tv| tv.drowsy = 3_000), Capabilities::NEEDS_HPD);
+        room.go_to_sleep();
+        if !is_replaced_asleep {
+            room.rig.wake_up();
+            room.run_for(1_000);
+        }
+        room.replace_adapter();
+        room.claim(&[PLAYER]);
+        assert_eq!(room.said(), CYCLE);
+    }
+}
+
+#[test]
+fn the_core_answers_as_a_source_only_with_a_setting_and_without_a_follower() {
+    let requests = ["04:8f", "f4:8f", "0f:85", "0f:86:20:00", "0f:85", "0f:86:10:00", "04:90:00"];
+    for (settings, mode, answers) in [
+        (BOTH, 1, "40:90:00 4f:82:10:00 4f:82:10:00"),
+        (ON_BOOT, 1, "40:90:00 4f:82:10:00 4f:82:10:00"),
+        (TvSettings::default(), 1, "40:00:8f:00 40:00:90:00"),
+        (BOTH, FOLLOWER, ""),
+        (BOTH, 0x21, ""),
+        (BOTH, 0x31, ""),
+    ] {
+        let mut room = watching(prompt());
+        room.rig.adapter.set_tv_settings(settings);
+        room.rig.open_as(mode);
+        for request in requests {
+            room.rig.hear(request);
+            room.run_for(500);
+        }
+        assert_eq!(room.said(), answers);
+    }
+}
+
+#[test]
+fn on_the_way_to_sleep_nothing_wakes_the_tv_again() {
+    let mut room = watching(prompt());
+    room.rig.hear("0f:85");
+    room.go_to_sleep();
+    room.rig.hear("0f:86:10:00");
+    room.rig.hear("04:8f");
+    assert_eq!(room.said(), "40:36 40:90:01");
+}
