@@ -8,6 +8,8 @@ locate() {
 	# depmod prefers `updates` to the kernel's own modules.
 	ours=$directory/updates/cec-rust
 	kit=$directory/cec-kit
+	# The example rule for udev, which all kernels share.
+	examples=${DESTDIR:-}/usr/local/share/cec-rust
 }
 
 need_write_access() { [[ -w $directory ]] || die "cannot write to $directory; run this as root"; }

@@ -19,7 +19,7 @@ shell: ## Boot that VM and stay in it
 	@$(stock-kernel) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
 test: ## Run every check; T=NAME or ARCH=arm64 runs only guest tests
-	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),lint host guest decoder driver kit stress)
+	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),lint host guest shutdown decoder driver kit stress)
 
 lint: ## Run rustfmt, clippy and shellcheck
 	@tools/testing/suite/run lint

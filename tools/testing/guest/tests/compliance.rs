@@ -33,6 +33,17 @@ fn remote_suite_against_a_player() {
 }
 
 #[test]
+fn all_suites_with_the_tv_set_to_follow() {
+    modules::load("cec_core standby_on_suspend=1 wake_on_resume=1 wake_on_boot=1");
+    tv_and_player();
+    let _tv = spawn("cec-follower -d0");
+    assert_compliance("-d1 -A", 11);
+    let _player = spawn("cec-follower -d1");
+    assert_compliance("-d1 -r0 -t10", 87);
+    assert_compliance("-d0 -r4 -t10", 83);
+}
+
+#[test]
 fn libcec_finds_the_tv() {
     sim::load(2);
     // libcec opens /dev/cec0.

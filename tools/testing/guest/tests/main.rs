@@ -45,4 +45,5 @@ mod symptoms;
 mod timing;
 mod tracepoints;
 mod transmit;
+mod tv;
 mod twins;

@@ -30,7 +30,7 @@ pub struct Rig {
 }
 
 impl Rig {
-    fn load(helper: Helper, core: Core) -> Self {
+    pub fn load(helper: Helper, core: Core) -> Self {
         Self::prepare(helper, core).load_card("")
     }
 
@@ -85,17 +85,17 @@ impl Rig {
 }
 
 #[track_caller]
-fn set(name: &str, value: impl Display) {
+pub fn set(name: &str, value: impl Display) {
     CARD.set(name, value).unwrap();
 }
 
-fn plug(address: u16) {
+pub fn plug(address: u16) {
     set("powered", 1);
     set("phys_addr", address);
 }
 
 /// Takes the dongle away, or the cable.
-fn unplug(helper: Helper) {
+pub fn unplug(helper: Helper) {
     set("powered", u8::from(helper != Helper::Dongle));
     set("phys_addr", NO_PHYS_ADDR);
 }
