@@ -120,7 +120,12 @@ impl<T: NodeOps> Attribute<T> {
         raw.attr.mode = mode;
         raw.__bindgen_anon_1.show = Some(Self::show);
         raw.__bindgen_anon_2.store = Some(Self::store);
-        Self { raw, name, content, set }
+        Self {
+            raw,
+            name,
+            content,
+            set,
+        }
     }
 
     fn write_line(&self, ops: &T, out: &mut dyn fmt::Write) -> fmt::Result {

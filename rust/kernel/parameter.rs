@@ -105,3 +105,23 @@ macro_rules! writable_parameter {
         };
     };
 }
+
+/// Declares static [`Parameter`]s, each of which is a [`writable_parameter!`](crate::writable_parameter).
+///
+/// ```ignore
+/// writable_parameters! {
+///     static DEBUG: i32 = 0, "debug": "int", "How much to log";
+/// }
+/// ```
+#[macro_export]
+macro_rules! writable_parameters {
+    ($(
+        $visibility:vis static $value:ident: $rust_type:ty = $default:expr,
+        $name:literal: $type:literal, $description:literal;
+    )*) => {$(
+        #[doc = $description]
+        $visibility static $value: $crate::parameter::Parameter<$rust_type> =
+            $crate::parameter::Parameter::new($default);
+        $crate::writable_parameter!($name: $type = $value, $description);
+    )*};
+}

@@ -23,6 +23,26 @@ mod generated {
 }
 pub use generated::*;
 
+/// The ioctls' numbers, which bindgen cannot work out.
+#[allow(missing_docs, reason = "the names are those of the header")]
+pub mod ioctls {
+    use super::{cec_caps, cec_connector_info, cec_event, cec_log_addrs, cec_msg};
+    use kernel::ioctl::{_IOR, _IOW, _IOWR};
+
+    const TYPE: u32 = b'a' as u32;
+    pub const CEC_ADAP_G_CAPS: u32 = _IOWR::<cec_caps>(TYPE, 0);
+    pub const CEC_ADAP_G_PHYS_ADDR: u32 = _IOR::<u16>(TYPE, 1);
+    pub const CEC_ADAP_S_PHYS_ADDR: u32 = _IOW::<u16>(TYPE, 2);
+    pub const CEC_ADAP_G_LOG_ADDRS: u32 = _IOR::<cec_log_addrs>(TYPE, 3);
+    pub const CEC_ADAP_S_LOG_ADDRS: u32 = _IOWR::<cec_log_addrs>(TYPE, 4);
+    pub const CEC_TRANSMIT: u32 = _IOWR::<cec_msg>(TYPE, 5);
+    pub const CEC_RECEIVE: u32 = _IOWR::<cec_msg>(TYPE, 6);
+    pub const CEC_DQEVENT: u32 = _IOWR::<cec_event>(TYPE, 7);
+    pub const CEC_G_MODE: u32 = _IOR::<u32>(TYPE, 8);
+    pub const CEC_S_MODE: u32 = _IOW::<u32>(TYPE, 9);
+    pub const CEC_ADAP_G_CONNECTOR_INFO: u32 = _IOR::<cec_connector_info>(TYPE, 10);
+}
+
 macro_rules! plain_data {
     ($($name:ident: $size:literal bytes $(, $as_bytes:ident)?;)*) => {$(
         // The same size for 32-bit programs, which therefore need no translation.

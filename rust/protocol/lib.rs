@@ -28,9 +28,9 @@ pub mod timing;
 mod tv;
 
 pub use adapter::{
-    Adapter, Admitted, Command, Config, Debounce, Host, Key, Listed, Note, Readiness, Sender,
-    State, Status, Submitted, Ticket, Token, Transfer, CORE_QUEUE_LEN, MAX_AWAITED_REPLIES,
-    MAX_LISTED, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN,
+    Adapter, Admitted, Command, Config, Debounce, Host, Inheritance, Key, Legacies, Legacy, Listed,
+    Note, Readiness, Sender, Settings, State, Status, Submitted, Ticket, Token, Transfer,
+    CORE_QUEUE_LEN, MAX_AWAITED_REPLIES, MAX_LISTED, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN,
 };
 pub use address::{LogAddr, LogAddrSet, PhysAddr};
 pub use edid::{phys_addr_from_edid, phys_addr_offset_in_edid};

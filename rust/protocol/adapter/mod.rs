@@ -20,6 +20,7 @@ mod hotplug;
 mod index;
 mod journal;
 mod keys;
+mod note;
 mod pool;
 mod queues;
 mod receive;
@@ -27,6 +28,7 @@ mod replies;
 mod restart;
 mod review;
 mod search;
+mod settings;
 mod sleep;
 mod status;
 mod submit;
@@ -41,17 +43,19 @@ pub use hardware::Command;
 pub use hotplug::Debounce;
 pub(crate) use journal::Bookmarks;
 pub use keys::Key;
+pub use note::Note;
 pub(crate) use pool::Pool;
 pub use pool::{Transfer, MAX_AWAITED_REPLIES};
 pub use queues::{CORE_QUEUE_LEN, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN};
 pub use receive::Admitted;
+pub use settings::{Inheritance, Legacies, Legacy, Settings};
 pub use status::{Listed, Status, MAX_LISTED};
 pub use submit::{Sender, Submitted};
 pub use transfers::Ticket;
 
 use crate::{
-    Buffer, Capabilities, Frame, Handle, HandleId, Identity, LogAddr, LogAddrSet, Message, Nanos,
-    PhysAddr, Refusal, MAX_ROLES,
+    Buffer, Capabilities, Handle, HandleId, Identity, LogAddr, LogAddrSet, Nanos, PhysAddr,
+    Refusal, MAX_ROLES,
 };
 
 /// What an [`Adapter`] needs from its surroundings. No method may sleep or call back.
@@ -88,27 +92,6 @@ pub trait Host: Sized {
     fn note(&mut self, note: Note<'_>);
     /// Logs, for debugging, why the adapter does something of its own accord.
     fn explain(&mut self, _reason: core::fmt::Arguments<'_>) {}
-}
-
-/// Something worth logging.
-#[derive(Clone, Copy, Debug)]
-pub enum Note<'a> {
-    /// A frame came in.
-    Received(&'a Frame),
-    /// A frame for this adapter was too short for its opcode, or wrongly addressed.
-    Ignored(&'a Frame),
-    /// The last attempt at a frame has ended.
-    Sent(&'a Message),
-    /// The driver gave no result for a frame.
-    TimedOut(&'a Frame),
-    /// The driver gave a result for a frame that had already ended.
-    LateResult,
-    /// The core's own queue had no room for this answer, or the hardware no power to send it.
-    AnswerDropped(&'a Frame),
-    /// Polls of this address were neither acknowledged nor refused, so it was passed over.
-    PollUndecided(LogAddr),
-    /// The addresses changed.
-    State(PhysAddr, LogAddrSet),
 }
 
 /// What stays the same once an adapter is in use.

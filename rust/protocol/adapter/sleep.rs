@@ -53,7 +53,9 @@ impl<H: Host> Adapter<H> {
     /// Whether every frame of a program or the driver has ended, and any Standby for the TV.
     pub fn is_ready_for_sleep(&self) -> bool {
         let is_draining = matches!(self.sleep, Sleep::Draining(_));
-        (!is_draining || self.transfers.programs.is_empty()) && !self.is_sending_for_program() && !self.tv.holds_up_sleep()
+        (!is_draining || self.transfers.programs.is_empty())
+            && !self.is_sending_for_program()
+            && !self.tv.holds_up_sleep()
     }
 
     /// A frame has ended, which may be the last that a sleep waits for.

@@ -94,10 +94,19 @@ impl<H: Host> Adapter<H> {
                 "logical addresses will be polled again",
                 self.doubts.exist() || !self.conflicts.contested.is_empty(),
             ),
-            ("hardware will be programmed again", self.restarts.deadline() != NEVER),
+            (
+                "hardware will be programmed again",
+                self.restarts.deadline() != NEVER,
+            ),
             ("waking the TV", self.tv.is_waking()),
-            ("has CEC follower", handles.exclusive_follower.is_some() && !handles.passthrough),
-            ("has CEC follower (in passthrough mode)", handles.passthrough),
+            (
+                "has CEC follower",
+                handles.exclusive_follower.is_some() && !handles.passthrough,
+            ),
+            (
+                "has CEC follower (in passthrough mode)",
+                handles.passthrough,
+            ),
             ("has CEC initiator", handles.exclusive_initiator.is_some()),
         ]
     }

@@ -113,8 +113,12 @@ impl<H: Host> Adapter<H> {
     }
 
     fn situation(&self) -> Situation {
-        let is_about_addresses =
-            |slot| matches!(self.transfers[slot].owner, Owner::Claim | Owner::Announcement);
+        let is_about_addresses = |slot| {
+            matches!(
+                self.transfers[slot].owner,
+                Owner::Claim | Owner::Announcement
+            )
+        };
         Situation {
             voice: self.voice(),
             is_settled: self.is_awake() && !self.unsent_core_frames().any(is_about_addresses),

@@ -13,7 +13,7 @@ use cec_protocol::{Handle, HandleId, Host, Key, Nanos, Note, PhysAddr};
 use kernel::list::{List, ListArc};
 
 /// The effort that is allowed each time that the lock is taken: some 60 deliveries, or 8 wake-ups.
-pub(super) const ALLOWANCE: u32 = 128;
+const ALLOWANCE: u32 = 128;
 const WAKE_UP_EFFORT: u32 = 16;
 
 /// The DRM connector that an adapter belongs to.
@@ -26,13 +26,15 @@ pub struct Connector {
 }
 
 /// What the adapter's lock guards besides the protocol's own state.
+#[derive(Default)]
 pub(crate) struct KernelHost {
     pub(super) mailboxes: Table<MailboxKey<Self>>,
     /// Those whose waiters there was no time to wake.
     pub(super) unwoken: List<Mailbox<Self>>,
     /// The adapter's own waiters have yet to be woken.
     pub(super) adapter_unwoken: bool,
-    pub(super) allowance: u32,
+    /// How much of the [`ALLOWANCE`] has been used.
+    pub(super) effort: u32,
     /// What the timer is set to.
     pub(super) deadline: Option<Nanos>,
     /// Somebody is running commands and will look for more, so no work need be queued.
@@ -46,37 +48,15 @@ pub(crate) struct KernelHost {
     pub(super) user_leaves: bool,
     /// The file `active_source`, what that last held, and whether its pollers have yet to be woken.
     pub(crate) source_file: Option<PolledFile>,
-    pub(super) source: PhysAddr,
+    pub(super) source: Option<PhysAddr>,
     pub(super) source_unwoken: bool,
 }
 
-impl KernelHost {
-    pub(super) fn new(log: Log) -> Self {
-        Self {
-            mailboxes: Table::default(),
-            unwoken: List::new(),
-            adapter_unwoken: false,
-            allowance: ALLOWANCE,
-            deadline: None,
-            running_commands: false,
-            keys: Keys::default(),
-            log,
-            connector: None,
-            sleep_announced: false,
-            user_leaves: false,
-            source_file: None,
-            source: PhysAddr::INVALID,
-            source_unwoken: false,
-        }
-    }
-}
-
-/// Wakes those that wait for `bits`, unless they are too many for `allowance`.
-pub(super) fn try_wake(waiters: &WaitQueue, bits: u32, allowance: &mut u32) -> bool {
-    let woken = waiters.wake_if_few(bits, *allowance / WAKE_UP_EFFORT);
-    woken
-        .inspect(|woken| *allowance -= woken * WAKE_UP_EFFORT)
-        .is_some()
+/// Wakes those that wait for `bits`, unless they are too many to add to `effort`.
+pub(super) fn try_wake(waiters: &WaitQueue, bits: u32, effort: &mut u32) -> bool {
+    let woken = waiters.wake_if_few(bits, ALLOWANCE.saturating_sub(*effort) / WAKE_UP_EFFORT);
+    *effort += woken.unwrap_or(0) * WAKE_UP_EFFORT;
+    woken.is_some()
 }
 
 impl Host for KernelHost {
@@ -97,7 +77,7 @@ impl Host for KernelHost {
 
     fn wake_handle(&mut self, id: HandleId) {
         let mailbox = self.mailboxes.get(id.0);
-        let crowded = mailbox.filter(|mailbox| !try_wake(&mailbox.waiters, 0, &mut self.allowance));
+        let crowded = mailbox.filter(|mailbox| !try_wake(&mailbox.waiters, 0, &mut self.effort));
         if let Some(unlisted) =
             crowded.and_then(|it| ListArc::try_from_arc_borrow(it.as_arc_borrow()))
         {
@@ -110,11 +90,11 @@ impl Host for KernelHost {
     }
 
     fn has_time(&self) -> bool {
-        self.allowance > 0
+        self.effort < ALLOWANCE
     }
 
     fn spend(&mut self, effort: u32) {
-        self.allowance = self.allowance.saturating_sub(effort);
+        self.effort = self.effort.saturating_add(effort);
     }
 
     fn key(&mut self, key: Key) {

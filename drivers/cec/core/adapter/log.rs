@@ -16,7 +16,7 @@ const FRAMES: i32 = 2;
 const FAULT_INTERVAL: Nanos = millis(60_000);
 
 /// An adapter's or a driver's name as `struct cec_caps` has it: at most 31 bytes, then zeros.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Name(pub(crate) [u8; 32]);
 
 impl Name {
@@ -71,6 +71,7 @@ pub fn bad_line(file: &str, line: BadLine<'_>) -> Error {
 }
 
 /// An adapter's log, in which faults are rate-limited.
+#[derive(Default)]
 pub(crate) struct Log {
     pub(crate) name: Name,
     /// The N of `/dev/cecN`, once there is one.
@@ -80,61 +81,19 @@ pub(crate) struct Log {
 }
 
 impl Log {
-    pub(crate) fn new(name: Name) -> Self {
-        Self {
-            name,
-            node: None,
-            next_fault_at: 0,
-            unlogged_faults: 0,
-        }
-    }
-
     pub(crate) fn note(&mut self, note: Note<'_>) {
         match (self.node, note) {
             (Some(node), Note::Received(frame)) => trace::received(node, frame.bytes()),
-            (Some(node), Note::Sent(sent)) => {
-                trace::sent(
-                    node,
-                    sent.frame.bytes(),
-                    sent.sequence,
-                    sent.tx.status.bits(),
-                );
+            (Some(node), Note::Sent(it)) => {
+                trace::sent(node, it.frame.bytes(), it.sequence, it.tx.status.bits())
             }
             (Some(node), Note::State(at, addresses)) => trace::state(node, at.0, addresses.mask()),
             _ => {}
         }
-        if !matches!(note, Note::Received(_) | Note::Sent(_)) || DEBUG.get() >= FRAMES {
-            self.write(note);
-        }
-    }
-
-    #[cold]
-    fn write(&mut self, note: Note<'_>) {
-        let name = self.name;
         match note {
-            Note::Received(frame) => name.debug(FRAMES, format_args!("received {frame}")),
-            Note::Sent(message) => {
-                let (frame, status) = (message.frame, message.tx.status.bits());
-                name.debug(FRAMES, format_args!("sent {frame}: status {status:#04x}"));
-            }
-            Note::Ignored(frame) => name.debug(
-                DECISIONS,
-                format_args!("ignored {frame}: too short or misaddressed"),
-            ),
-            Note::State(phys_addr, addresses) => {
-                let mask = addresses.mask();
-                name.debug(
-                    DECISIONS,
-                    format_args!("at {phys_addr}, address mask {mask:#06x}"),
-                );
-            }
-            Note::LateResult => name.debug(DECISIONS, format_args!("discarded a late result")),
-            Note::TimedOut(frame) => self.fault(format_args!("transmit of {frame} timed out")),
-            Note::AnswerDropped(frame) => self.fault(format_args!("no room to answer {frame}")),
-            Note::PollUndecided(address) => self.fault(format_args!(
-                "cannot tell if address {} is free",
-                address.get()
-            )),
+            Note::Received(_) | Note::Sent(_) => self.name.debug(FRAMES, format_args!("{note}")),
+            _ if note.is_fault() => self.fault(format_args!("{note}")),
+            _ => self.name.decided(format_args!("{note}")),
         }
     }
 

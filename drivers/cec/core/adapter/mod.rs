@@ -10,5 +10,4 @@ pub(crate) mod log;
 mod mailbox;
 pub(crate) mod requests;
 pub(crate) mod room;
-pub(crate) mod settings;
 pub(crate) mod state;

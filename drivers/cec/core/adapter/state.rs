@@ -3,8 +3,8 @@
 //! The state of one adapter, and what follows from each change of it.
 
 use super::{
-    host::{try_wake, KernelHost, ALLOWANCE},
-    log::{Log, Name},
+    host::{try_wake, KernelHost},
+    log::Name,
     room::Room,
 };
 use cec_kernel::{
@@ -64,7 +64,8 @@ pub(crate) struct AdapterState {
 impl AdapterState {
     pub(crate) fn new(name: Name, config: Config) -> Result<Arc<Self>> {
         let transfers = Room::new(TRANSFER_SLOTS, GFP_KERNEL)?;
-        let protocol = Protocol::new(KernelHost::new(Log::new(name)), config, transfers);
+        let mut protocol = Protocol::new(KernelHost::default(), config, transfers);
+        protocol.host.log.name = name;
         let state = pin_init!(Self {
             protocol <- new_spinlock_irq!(protocol, "cec_state"),
             driver <- new_mutex!(None, "cec_driver"),
@@ -94,7 +95,7 @@ impl AdapterState {
     /// Returns whether somebody has to run commands.
     pub(super) fn set_timer_and_wake(&self, protocol: &mut Protocol) -> bool {
         let (deadline, has_backlog) = (protocol.next_deadline(), protocol.has_backlog());
-        let source = protocol.active_source();
+        let source = Some(protocol.active_source()).filter(|it| it.is_valid());
         let host = &mut protocol.host;
         if core::mem::replace(&mut host.source, source) != source {
             host.source_unwoken = true;
@@ -107,12 +108,12 @@ impl AdapterState {
             }
         }
         if host.adapter_unwoken {
-            host.adapter_unwoken = !try_wake(&self.waiters, poll::WRITABLE, &mut host.allowance);
+            host.adapter_unwoken = !try_wake(&self.waiters, poll::WRITABLE, &mut host.effort);
         }
         if has_backlog || host.adapter_unwoken || !host.unwoken.is_empty() {
             self.backlog.queue();
         }
-        host.allowance = ALLOWANCE;
+        host.effort = 0;
         protocol.has_command() && !protocol.host.running_commands
     }
 

@@ -2,14 +2,14 @@
 
 //! A registered adapter as a device: what it tells programs, its sysfs files, and system sleep.
 
-use crate::adapter::{settings::Settings, state::AdapterState};
+use crate::adapter::state::AdapterState;
 use cec_kernel::{
     module::Owner,
     node::{Attribute, NodeOps},
     uapi::cec_caps,
     wait::Sleep,
 };
-use cec_protocol::text;
+use cec_protocol::{text, Settings};
 use kernel::{prelude::*, sync::Arc};
 
 pub(crate) struct CecDevice {
@@ -22,16 +22,16 @@ pub(crate) struct CecDevice {
 
 impl CecDevice {
     fn settings(&self) -> Settings {
-        Settings::of(&self.state.protocol.lock())
+        self.state.protocol.lock().settings()
     }
 
     fn set(&self, written: &[u8], max: u32, set: impl FnOnce(&mut Settings, u32)) -> Result {
         let value = text::sole_number(written, max);
         let value = value.map_err(|problem| self.state.name.explain(EINVAL, problem))?;
         self.state.update(|protocol| {
-            let mut settings = Settings::of(protocol);
+            let mut settings = protocol.settings();
             set(&mut settings, value);
-            settings.apply(protocol);
+            protocol.set_settings(settings);
         });
         Ok(())
     }

@@ -6,28 +6,14 @@ use super::uapi;
 use crate::adapter::{handle::OpenHandle, requests::Caller, state::Protocol};
 use cec_kernel::{
     privilege::Privilege,
-    uapi::{cec_caps, cec_connector_info, cec_event, cec_log_addrs, cec_msg},
+    uapi::{cec_caps, cec_msg, ioctls::*},
 };
 use cec_protocol::{Capabilities, Host, Mode, PhysAddr, Refusal};
 use kernel::{
-    ioctl::{_IOR, _IOW, _IOWR},
     prelude::*,
     transmute::{AsBytes, FromBytes},
     uaccess::UserSlice,
 };
-
-const TYPE: u32 = b'a' as u32;
-const ADAP_G_CAPS: u32 = _IOWR::<cec_caps>(TYPE, 0);
-const ADAP_G_PHYS_ADDR: u32 = _IOR::<u16>(TYPE, 1);
-const ADAP_S_PHYS_ADDR: u32 = _IOW::<u16>(TYPE, 2);
-const ADAP_G_LOG_ADDRS: u32 = _IOR::<cec_log_addrs>(TYPE, 3);
-const ADAP_S_LOG_ADDRS: u32 = _IOWR::<cec_log_addrs>(TYPE, 4);
-const TRANSMIT: u32 = _IOWR::<cec_msg>(TYPE, 5);
-const RECEIVE: u32 = _IOWR::<cec_msg>(TYPE, 6);
-const DQEVENT: u32 = _IOWR::<cec_event>(TYPE, 7);
-const G_MODE: u32 = _IOR::<u32>(TYPE, 8);
-const S_MODE: u32 = _IOW::<u32>(TYPE, 9);
-const ADAP_G_CONNECTOR_INFO: u32 = _IOR::<cec_connector_info>(TYPE, 10);
 
 /// One ioctl in progress.
 pub(super) struct Ioctl<'a> {
@@ -40,17 +26,17 @@ pub(super) struct Ioctl<'a> {
 impl Ioctl<'_> {
     pub(super) fn run(&self, command: u32) -> Result {
         let result = match command {
-            ADAP_G_CAPS => self.get(|_| *self.caps),
-            ADAP_G_PHYS_ADDR => self.get(|protocol| protocol.phys_addr().0),
-            ADAP_S_PHYS_ADDR => self.set_phys_addr(),
-            ADAP_G_LOG_ADDRS => self.get(|protocol| uapi::log_addrs_from(&protocol.state())),
-            ADAP_S_LOG_ADDRS => self.set_log_addrs(),
-            ADAP_G_CONNECTOR_INFO => self.get_connector_info(),
-            TRANSMIT => self.transmit(),
-            RECEIVE => self.receive(),
-            DQEVENT => self.dequeue_event(),
-            G_MODE => self.get_mode(),
-            S_MODE => self.set_mode(),
+            CEC_ADAP_G_CAPS => self.get(|_| *self.caps),
+            CEC_ADAP_G_PHYS_ADDR => self.get(|protocol| protocol.phys_addr().0),
+            CEC_ADAP_S_PHYS_ADDR => self.set_phys_addr(),
+            CEC_ADAP_G_LOG_ADDRS => self.get(|protocol| uapi::log_addrs_from(&protocol.state())),
+            CEC_ADAP_S_LOG_ADDRS => self.set_log_addrs(),
+            CEC_ADAP_G_CONNECTOR_INFO => self.get_connector_info(),
+            CEC_TRANSMIT => self.transmit(),
+            CEC_RECEIVE => self.receive(),
+            CEC_DQEVENT => self.dequeue_event(),
+            CEC_G_MODE => self.get_mode(),
+            CEC_S_MODE => self.set_mode(),
             _ => Err(self.fail(ENOTTY, "no such ioctl")),
         };
         match result {
@@ -129,7 +115,7 @@ impl Ioctl<'_> {
         if self.blocking {
             state.wait_for_claim(caller)?;
         }
-        self.run(ADAP_G_LOG_ADDRS)
+        self.run(CEC_ADAP_G_LOG_ADDRS)
     }
 
     fn get_connector_info(&self) -> Result {
@@ -139,10 +125,8 @@ impl Ioctl<'_> {
 
     fn transmit(&self) -> Result {
         self.require(Capabilities::TRANSMIT)?;
-        let (state, request) = (
-            &self.handle.state,
-            uapi::request_from(&self.read_writable()?),
-        );
+        let state = &self.handle.state;
+        let request = uapi::request_from(&self.read_writable()?);
         let message = state.transmit(Caller::Program(self.handle), &request, self.blocking)?;
         self.write(&uapi::msg_from(&message))
     }
@@ -164,12 +148,9 @@ impl Ioctl<'_> {
     }
 
     fn get_mode(&self) -> Result {
-        let id = self.handle.id;
         self.get(|protocol| {
-            protocol
-                .host
-                .inspect_handle(id)
-                .map_or(0, |it| it.mode().bits())
+            let handle = protocol.host.inspect_handle(self.handle.id);
+            handle.map_or(0, |it| it.mode().bits())
         })
     }
 

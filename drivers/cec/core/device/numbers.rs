@@ -52,10 +52,8 @@ impl NodeNumber {
         let numbers = NUMBERS.get()?;
         let mut uses = numbers.lock();
         let Some(number) = (first..COUNT).find(|n| matches!(uses[*n], Use::Free)) else {
-            pr_err!(
-                "no node is free: cec{first} to cec{} are in use\n",
-                COUNT - 1
-            );
+            let last = COUNT - 1;
+            pr_err!("no node is free: cec{first} to cec{last} are in use\n");
             return Err(ENFILE);
         };
         uses[number] = Use::Reserved;

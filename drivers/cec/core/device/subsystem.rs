@@ -55,11 +55,9 @@ impl CecSubsystem {
     }
 
     pub(crate) fn reserve_number() -> Result<NodeNumber> {
-        let is_beside_c = SUBSYSTEM.get()?.c_framework.is_some();
-        NodeNumber::reserve(if is_beside_c {
-            FIRST_NUMBER_BESIDE_C
-        } else {
-            0
+        NodeNumber::reserve(match SUBSYSTEM.get()?.c_framework {
+            Some(_) => FIRST_NUMBER_BESIDE_C,
+            None => 0,
         })
     }
 

@@ -104,11 +104,7 @@ impl Adapter {
     /// [`Capabilities::CONNECTOR_INFO`].
     pub fn set_connector(&self, connector: Option<Connector>) {
         self.0.update(|protocol| {
-            if protocol
-                .config
-                .capabilities
-                .has(Capabilities::CONNECTOR_INFO)
-            {
+            if (protocol.config.capabilities).has(Capabilities::CONNECTOR_INFO) {
                 protocol.host.connector = connector;
                 protocol.connector_changed(connector.is_some());
             }

@@ -123,11 +123,35 @@ impl Directory {
     }
 }
 
-/// A display driver's end. When it is dropped, its followers lose their address and connector.
-pub struct Source {
+/// Keeps a source or a follower in the directory.
+struct Listing {
     directory: Arc<Mutex<Directory>>,
     id: u64,
 }
+
+impl Listing {
+    fn new(add: impl FnOnce(&mut Directory, u64) -> Result) -> Result<Self> {
+        let directory = DIRECTORY.get()?;
+        let mut locked = directory.lock();
+        let id = locked.next_number();
+        add(&mut locked, id)?;
+        locked.inform(None);
+        drop(locked);
+        Ok(Self { directory, id })
+    }
+}
+
+impl Drop for Listing {
+    fn drop(&mut self) {
+        let mut directory = self.directory.lock();
+        directory.sources.retain(|it| it.id != self.id);
+        directory.followers.retain(|it| it.id != self.id);
+        directory.inform(None);
+    }
+}
+
+/// A display driver's end. When it is dropped, its followers lose their address and connector.
+pub struct Source(Listing);
 
 impl Source {
     /// Registers `port` of `display`, which has no physical address yet. A display with only one
@@ -143,42 +167,25 @@ impl Source {
 
     /// As [`Self::register`].
     pub fn register_output(port: Output, connector: Option<Connector>) -> Result<Self> {
-        let shared = DIRECTORY.get()?;
-        let mut directory = shared.lock();
-        let id = directory.next_number();
-        let entry = SourceEntry {
+        let entry = |id| SourceEntry {
             id,
             port,
             phys_addr: PhysAddr::INVALID,
             changed_at: 0,
             connector,
         };
-        directory.sources.push(entry, GFP_KERNEL)?;
-        directory.inform(None);
-        drop(directory);
-        Ok(Self {
-            directory: shared,
-            id,
-        })
+        Listing::new(|it, id| Ok(it.sources.push(entry(id), GFP_KERNEL)?)).map(Self)
     }
 
     /// Passes on the physical address, or [`PhysAddr::INVALID`] when hotplug is lost.
     pub fn set_phys_addr(&self, address: PhysAddr) {
-        let mut directory = self.directory.lock();
+        let mut directory = self.0.directory.lock();
         let now = directory.next_number();
-        let source = directory.sources.iter_mut().find(|s| s.id == self.id);
+        let source = directory.sources.iter_mut().find(|s| s.id == self.0.id);
         if let Some(source) = source.filter(|source| source.phys_addr != address) {
             (source.phys_addr, source.changed_at) = (address, now);
         }
-        directory.inform(Some(self.id));
-    }
-}
-
-impl Drop for Source {
-    fn drop(&mut self) {
-        let mut directory = self.directory.lock();
-        directory.sources.retain(|source| source.id != self.id);
-        directory.inform(None);
+        directory.inform(Some(self.0.id));
     }
 }
 
@@ -193,8 +200,7 @@ pub enum Takes {
 
 /// A CEC driver's end. When it is dropped, the adapter hears no more from the display.
 pub struct Following {
-    directory: Arc<Mutex<Directory>>,
-    id: u64,
+    _listing: Listing,
 }
 
 /// Has `adapter` take from `port` of `display`, or with no name from its first port.
@@ -209,29 +215,15 @@ pub fn follow(
 
 /// As [`follow`].
 pub fn follow_output(adapter: &Adapter, port: Output, takes: Takes) -> Result<Following> {
-    let shared = DIRECTORY.get()?;
-    let mut directory = shared.lock();
-    let id = directory.next_number();
-    let entry = FollowerEntry {
+    let entry = |id| FollowerEntry {
         id,
         port,
         adapter: adapter.clone(),
         takes,
         source: None,
     };
-    directory.followers.push(entry, GFP_KERNEL)?;
-    directory.inform(None);
-    drop(directory);
-    Ok(Following {
-        directory: shared,
-        id,
-    })
-}
-
-impl Drop for Following {
-    fn drop(&mut self) {
-        (self.directory.lock().followers).retain(|follower| follower.id != self.id);
-    }
+    let _listing = Listing::new(|it, id| Ok(it.followers.push(entry(id), GFP_KERNEL)?))?;
+    Ok(Following { _listing })
 }
 
 /// The display that the `hdmi-phandle` property of `device` names, if it has that property.

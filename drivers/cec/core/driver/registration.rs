@@ -4,7 +4,7 @@
 
 use super::{
     adapter::Adapter,
-    legacies::Inheritance,
+    legacies,
     ops::{AdapterOps, RegisteredOps},
 };
 use crate::{
@@ -27,7 +27,7 @@ use cec_kernel::{
     uapi::cec_caps,
     work::{self, Work},
 };
-use cec_protocol::Capabilities;
+use cec_protocol::{Capabilities, Inheritance};
 use kernel::{
     device::{Bound, Device},
     prelude::*,
@@ -181,7 +181,7 @@ impl DriverAttachment {
         let attachment = Self {
             state: state.clone(),
             _sleep: SleepWatch::new(state.clone())?,
-            inheritance: Inheritance::take(connector)?,
+            inheritance: legacies::inherit(connector),
             _timer: Timer::attach(state.clone()),
             _commands,
             _backlog,
@@ -194,7 +194,7 @@ impl DriverAttachment {
             protocol.config = config;
             protocol.host.keys = keys;
             protocol.host.log.node = Some(number);
-            attachment.inheritance.apply(protocol);
+            protocol.inherit(&attachment.inheritance);
         });
         Ok(attachment)
     }
@@ -202,18 +202,19 @@ impl DriverAttachment {
 
 impl Drop for DriverAttachment {
     fn drop(&mut self) {
-        self.inheritance.pass_on(&self.state);
+        legacies::pass_on(&self.state, &self.inheritance);
         // Before waiting for the driver, so that programs are refused meanwhile.
-        let (keys, source_file) = self.state.update(|protocol| {
+        let devices = self.state.update(|protocol| {
             protocol.remove();
-            (core::mem::take(&mut protocol.host.keys), protocol.host.source_file.take())
+            let host = &mut protocol.host;
+            (core::mem::take(&mut host.keys), host.source_file.take())
         });
         let mut guard = self.state.lock_driver();
         let _ = guard.apply(|_| ());
         let driver = guard.driver.take();
         // They may sleep as they go, and the driver's own teardown is not to run under the mutex.
         drop(guard);
-        drop((driver, keys, source_file));
+        drop((driver, devices));
         self.state.work_off_backlog();
     }
 }

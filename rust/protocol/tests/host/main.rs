@@ -20,6 +20,7 @@ mod opcode;
 mod recovery;
 mod ring;
 mod scenarios;
+mod settings;
 mod text;
 mod transmit;
 mod tv;

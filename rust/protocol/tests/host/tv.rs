@@ -75,10 +75,16 @@ fn each_habit_costs_only_the_frames_that_it_needs() {
         (with(|tv| tv.drowsy = 8_000), CYCLE),
         (with(|tv| tv.hotplug_drop = 2_000), CYCLE),
         (with(|tv| tv.taciturn = true), TWICE),
-        (with(|tv| tv.holds_hotplug_low = true), "40:36 f0:04 4f:82:10:00"),
+        (
+            with(|tv| tv.holds_hotplug_low = true),
+            "40:36 f0:04 4f:82:10:00",
+        ),
         (with(|tv| tv.deaf = 8_000), TWICE),
         (with(|tv| tv.drowsy = 20_000), TWICE),
-        (with(|tv| tv.falling_asleep = 4_000), "40:36 40:04 40:04 4f:82:10:00"),
+        (
+            with(|tv| tv.falling_asleep = 4_000),
+            "40:36 40:04 40:04 4f:82:10:00",
+        ),
     ] {
         let mut room = watching(habits);
         for _ in 0..2 {
@@ -226,7 +232,13 @@ fn removal_ends_the_wait_for_standby() {
 
 #[test]
 fn a_wake_yields_to_the_user() {
-    for choice in ["0f:80:10:00:20:00", "0f:86:20:00", "8f:82:20:00", "0f:82:00:00", "0f:36"] {
+    for choice in [
+        "0f:80:10:00:20:00",
+        "0f:86:20:00",
+        "8f:82:20:00",
+        "0f:82:00:00",
+        "0f:36",
+    ] {
         for holds_hotplug_low in [false, true] {
             let mut room = watching(Habits {
                 holds_hotplug_low,
@@ -249,7 +261,12 @@ fn an_active_source_that_still_waits_for_the_wire_is_taken_back() {
     assert_eq!(room.said(), "");
 
     room.sleep();
-    while room.rig.driver.held.is_none_or(|held| held.frame.opcode() != Some(0x82)) {
+    while room
+        .rig
+        .driver
+        .held
+        .is_none_or(|held| held.frame.opcode() != Some(0x82))
+    {
         room.step();
         room.rig.wait(0);
         room.rig.run_commands();
@@ -369,7 +386,15 @@ fn a_new_adapter_on_the_same_connector_finishes_the_wake() {
 
 #[test]
 fn the_core_answers_as_a_source_only_with_a_setting_and_without_a_follower() {
-    let requests = ["04:8f", "f4:8f", "0f:85", "0f:86:20:00", "0f:85", "0f:86:10:00", "04:90:00"];
+    let requests = [
+        "04:8f",
+        "f4:8f",
+        "0f:85",
+        "0f:86:20:00",
+        "0f:85",
+        "0f:86:10:00",
+        "04:90:00",
+    ];
     for (settings, mode, answers) in [
         (BOTH, 1, "40:90:00 4f:82:10:00 4f:82:10:00"),
         (ON_BOOT, 1, "40:90:00 4f:82:10:00 4f:82:10:00"),

@@ -74,7 +74,8 @@ pub fn check(input: &[u8], reached: &mut Reached) {
         evening.pass(time);
     }
     // Such a TV gives no sign of when it listens, and such hardware cannot reach it in standby.
-    let is_hopeless = habits.taciturn && (habits.deaf + habits.drowsy > 9_000 || habits.falling_asleep > 0)
+    let is_hopeless = habits.taciturn
+        && (habits.deaf + habits.drowsy > 9_000 || habits.falling_asleep > 0)
         || needs_hotplug && habits.holds_hotplug_low;
     evening.end(is_hopeless);
 }

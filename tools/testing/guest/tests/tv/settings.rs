@@ -26,16 +26,36 @@ fn each_starts_as_its_parameter_and_that_is_off() {
 fn a_bad_value_changes_nothing() {
     let player = sim::player();
     for (index, name) in SETTINGS.into_iter().enumerate() {
-        for (text, value) in [("1\n", "1"), (" 0\r\n", "0"), ("\u{feff}1", "1"), ("0", "0")] {
+        for (text, value) in [
+            ("1\n", "1"),
+            (" 0\r\n", "0"),
+            ("\u{feff}1", "1"),
+            ("0", "0"),
+        ] {
             write(player.sysfs(name), text).unwrap();
             let mut expected = ["0"; 3];
             expected[index] = value;
-            for bad in ["2", "-1", "10", "1x", "1 0", "1\n0\n", "\n", "on", "1.0", "1\0", "4294967297"] {
+            for bad in [
+                "2",
+                "-1",
+                "10",
+                "1x",
+                "1 0",
+                "1\n0\n",
+                "\n",
+                "on",
+                "1.0",
+                "1\0",
+                "4294967297",
+            ] {
                 assert_eq!(write(player.sysfs(name), bad), Err(EINVAL), "{bad:?}");
                 assert_eq!(values(&player), expected);
             }
         }
-        assert_eq!(write(modules::parameter("cec_core", name), "2"), Err(EINVAL));
+        assert_eq!(
+            write(modules::parameter("cec_core", name), "2"),
+            Err(EINVAL)
+        );
     }
     assert_eq!(write(player.sysfs("active_source"), "1.0.0.0"), Err(EACCES));
 }

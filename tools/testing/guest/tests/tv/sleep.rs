@@ -165,7 +165,10 @@ fn a_dead_bus_holds_up_the_suspend_by_2_s_at_most() {
     assert_in!(ms - usual_ms, 1_000.0..2_000.0);
 
     let standby = crate::common::only_message(&monitor);
-    assert_eq!((standby.frame(), standby.tx()), (STANDBY.into(), crate::common::ABORTED));
+    assert_eq!(
+        (standby.frame(), standby.tx()),
+        (STANDBY.into(), crate::common::ABORTED)
+    );
     sim::command("release");
     sleep_ms(WAKE_MS);
     assert_eq!(monitor.frames(), ["44"]);

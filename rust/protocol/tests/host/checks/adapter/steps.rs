@@ -63,7 +63,9 @@ impl Scenario<'_> {
                 self.rig.adapter.connector_changed(self.has_connector);
             }
             220..=224 => self.rig.adapter.receive_failed(),
-            225..=234 => (self.rig.adapter).set_tv_settings(generate::tv_settings(&mut self.choices)),
+            225..=234 => {
+                (self.rig.adapter).set_tv_settings(generate::tv_settings(&mut self.choices))
+            }
             235..=253 => self.break_wire(),
             _ => self.remove(),
         }

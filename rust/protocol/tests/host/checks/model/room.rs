@@ -48,7 +48,8 @@ impl Room {
         self.rig.run_commands();
         let driver = &self.rig.driver;
         let own = driver.addresses.unwrap_or_default();
-        let is_heard = driver.enabled && (frame.is_broadcast() || own.contains(frame.destination()));
+        let is_heard =
+            driver.enabled && (frame.is_broadcast() || own.contains(frame.destination()));
         if is_heard {
             self.rig.adapter.received(&frame, self.rig.now());
         }
@@ -68,7 +69,8 @@ impl Room {
         self.rig.run_commands();
         let Some(frame) = (!self.is_stuck).then(|| self.rig.attempt()).flatten() else {
             let (now, deadline) = (self.rig.now(), self.rig.adapter.next_deadline());
-            self.rig.wait(deadline.map_or(TICK, |at| at.saturating_sub(now).min(TICK)));
+            self.rig
+                .wait(deadline.map_or(TICK, |at| at.saturating_sub(now).min(TICK)));
             return drop(self.rig.run_commands());
         };
         if frame.is_broadcast() || self.rig.bus.contains(frame.destination()) {
@@ -97,7 +99,11 @@ impl Room {
             self.step();
             let is_woken = self.rig.adapter.host.effects.adapter_woken;
             assert!(is_woken || !self.rig.adapter.is_ready_for_sleep());
-            assert!(self.rig.now() - start <= millis(2_000), "{}", self.rig.adapter);
+            assert!(
+                self.rig.now() - start <= millis(2_000),
+                "{}",
+                self.rig.adapter
+            );
         }
         self.rig.now() - start
     }
