@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Targets that bring their own toolchain and kernel. See Documentation/testing.md.
 
-.PHONY: demo shell test lint test-host test-guest fuzz bench stress compliance rustdoc test-install
+.PHONY: demo shell test lint test-host test-guest test-shutdown test-kit fuzz bench stress compliance rustdoc test-install
 
 # ARCH picks the test kernel of that name.
 foreign = $(filter-out x86 x86_64,$(ARCH))
@@ -29,6 +29,12 @@ test-host: ## Run the tests that need no VM; T=NAME picks some
 
 test-guest: ## Run the tests in the VM; T=NAME picks some
 	@tools/testing/suite/run guest -- $(T)
+
+test-shutdown: ## Check what the TV gets at a power-off and a reboot
+	@tools/testing/suite/run shutdown
+
+test-kit: ## Check what must build against the vendor kit, and what must not
+	@tools/testing/suite/run kit
 
 fuzz: ## Fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
 	@tools/testing/fuzz/run $(if $(FUZZ_SECONDS),--seconds $(FUZZ_SECONDS)) $(T)

@@ -271,7 +271,7 @@ fn queued_frames_go_out_before_a_sleep_or_not_at_all() {
     ] {
         let mut bus = idle_player();
         bus.fault = fault;
-        (0..ahead).for_each(|_| drop(bus.rig.ask(long, 0).unwrap()));
+        (0..ahead).for_each(|_| _ = bus.rig.ask(long, 0).unwrap());
         let standby = bus.rig.ask("40:36", 0).unwrap();
         assert!(bus.fall_asleep() <= millis(2000));
         assert!(bus.rig.result(standby).tx.status.has(status));

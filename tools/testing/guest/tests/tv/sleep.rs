@@ -101,9 +101,9 @@ fn a_later_hotplug_wakes_nothing(hardware: Hardware) {
 
 macro_rules! on_each_hardware {
     ($($test:ident,)*) => {
-        on_each_hardware!(sim: Sim, $($test)*);
-        on_each_hardware!(gpio: Gpio, $($test)*);
-        on_each_hardware!(dongle: Dongle, $($test)*);
+        on_each_hardware!(on_sim: Sim, $($test)*);
+        on_each_hardware!(on_gpio: Gpio, $($test)*);
+        on_each_hardware!(on_a_dongle: Dongle, $($test)*);
     };
     ($name:ident: $hardware:ident, $($test:ident)*) => {
         mod $name {$(
@@ -130,7 +130,7 @@ on_each_hardware! {
 
 /// The helper makes a new adapter each time, for which udev would claim an address.
 #[test]
-fn dongle_that_goes_away_keeps_its_wake_and_has_no_second_boot() {
+fn a_dongle_that_goes_away_keeps_its_wake_and_has_no_second_boot() {
     let room = Room::new(Hardware::Dongle, with(|tv| tv.drowsy = 2_000));
     room.set("wake_on_boot", "1");
     let replug = || {

@@ -80,7 +80,7 @@ fn compare(name: &str, title: &str, measure: Measure) -> usize {
 }
 
 const SWEEP: &str = "sweep";
-const PARTS: [(&str, &str, Measure); 6] = [
+const PARTS: [(&str, &str, Measure); 7] = [
     ("instructions", "Instructions", cost::instructions),
     ("memory", "Bytes", cost::memory),
     (
