@@ -138,9 +138,16 @@ impl Dir {
 #[cfg(CONFIG_DEBUG_FS)]
 impl Drop for Dir {
     fn drop(&mut self) {
-        // SAFETY: By the type invariant. Both take null, and removing twice does no harm.
+        use kernel::sync::atomic::{atomic_load, Acquire};
+
+        if self.dentry.is_null() {
+            return;
+        }
+        // SAFETY: By the type invariant. A directory that is removed with one above it is unhashed
+        // only when its files have gone, and their methods have ended.
         unsafe {
-            if self.owned {
+            let hashed_at = (&raw mut (*self.dentry).d_hash.pprev).cast::<usize>();
+            if self.owned && atomic_load(hashed_at, Acquire) != 0 {
                 crate::bindings::debugfs_remove(self.dentry);
             }
             crate::bindings::dput(self.dentry);

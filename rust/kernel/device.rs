@@ -67,8 +67,8 @@ pub(crate) fn with_platform_device_in_probe<R>(
     Some(action(device.try_into().ok()?))
 }
 
-/// Has `consumer`, if the caller is probing it, unbound before the driver of the platform device at
-/// the address `supplier` goes, and probed again when that is back.
+/// Has `consumer`, if the caller is probing it, unbound before the driver of the bound platform
+/// device at the address `supplier` goes, and probed again when that is back.
 #[cfg(CONFIG_GPIOLIB)]
 pub(crate) fn depend_on(consumer: &Device, supplier: *const bindings::device) {
     let (consumer, bus) = (as_raw(consumer), &raw const bindings::platform_bus_type);
@@ -84,9 +84,8 @@ pub(crate) fn depend_on(consumer: &Device, supplier: *const bindings::device) {
             return;
         }
         let status = atomic_load(&raw mut (*supplier).links.status, Relaxed);
-        let has_driver = status == bindings::dl_dev_state_DL_DEV_PROBING
-            || status == bindings::dl_dev_state_DL_DEV_DRIVER_BOUND;
-        if has_driver && is_in_probe(consumer) {
+        // The driver core warns if a probe fails that is linked to another which is still running.
+        if status == bindings::dl_dev_state_DL_DEV_DRIVER_BOUND && is_in_probe(consumer) {
             bindings::device_link_add(consumer, supplier, bindings::CEC_DL_FLAG_AUTOPROBE_CONSUMER);
         }
         bindings::put_device(supplier);

@@ -38,7 +38,7 @@ impl Gpio {
     /// Requests the line of `device` that is called `name`. `None` if it has no such line.
     ///
     /// A device that does so in its probe is unbound before the line's controller is, if
-    /// that is a platform device. Firmware that describes both has that effect on every bus.
+    /// that is a bound platform device. Firmware that describes both has that effect on every bus.
     pub fn request(device: &Device, name: &CStr, direction: Direction) -> Result<Option<Self>> {
         // SAFETY: The device is valid, and the name is a string.
         let descriptor = from_err_ptr(unsafe {

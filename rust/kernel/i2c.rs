@@ -19,13 +19,19 @@ pub(crate) fn as_raw<Ctx: DeviceContext>(client: &I2cClient<Ctx>) -> *mut bindin
 
 /// The interrupt of `client`, if it has one. It can be [requested](crate::irq) until the client is
 /// unbound.
-pub fn irq(client: &I2cClient<Bound>) -> Option<u32> {
+pub fn try_irq(client: &I2cClient<Bound>) -> Result<Option<u32>> {
     // SAFETY: The client is valid, and the field does not change while it is bound.
-    let number = unsafe { (*as_raw(client)).irq };
-    let number = u32::try_from(number).ok().filter(|number| *number != 0)?;
-    // SAFETY: It is the client's. If there is no memory for the grant, the request fails.
-    let _ = unsafe { grant::grant_while_bound(number, client.as_ref()) };
-    Some(number)
+    let number @ 1.. = (unsafe { (*as_raw(client)).irq }) else {
+        return Ok(None);
+    };
+    // SAFETY: It is the client's.
+    unsafe { grant::grant_while_bound(number as u32, client.as_ref()) }?;
+    Ok(Some(number as u32))
+}
+
+/// As [`try_irq`], but a lack of memory also gives `None`.
+pub fn irq(client: &I2cClient<Bound>) -> Option<u32> {
+    try_irq(client).ok()?
 }
 
 /// The way to a client. Transfers sleep, and fail with `EOPNOTSUPP` on a bus that only does SMBus.

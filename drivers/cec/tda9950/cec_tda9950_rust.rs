@@ -51,7 +51,7 @@ impl kernel::i2c::Driver for Tda9950 {
         _: Option<&'bound ()>,
     ) -> impl PinInit<Self, Error> + 'bound {
         let device: &Device<Bound> = client.as_ref();
-        let Some(irq) = i2c::irq(client) else {
+        let Some(irq) = i2c::try_irq(client)? else {
             dev_err!(device, "the chip has no interrupt\n");
             return Err(ENXIO);
         };

@@ -7,7 +7,7 @@
 //! | The number is from | Until |
 //! | --- | --- |
 //! | `Gpio::irq` | The line is dropped |
-//! | `i2c::irq`, `dw_hdmi::Resources::of` | The device is unbound |
+//! | `i2c::try_irq`, `dw_hdmi::Resources::of` | The device is unbound |
 //! | The platform device that the caller is probing | That is unbound |
 //!
 //! Requesting any other fails with `ENXIO`. An interrupt that is still requested at the end of that
