@@ -70,6 +70,11 @@ static int set_up_irq(int irq, const struct irq_chip *chip)
 	return irq;
 }
 
+static void remove_chip(void *chip)
+{
+	gpiochip_remove(chip);
+}
+
 static int controller_probe(struct platform_device *pdev)
 {
 	line_irq = set_up_irq(devm_irq_alloc_desc_from(&pdev->dev, 1, NUMA_NO_NODE), &irq_chip);
@@ -87,7 +92,9 @@ static int controller_probe(struct platform_device *pdev)
 		.direction_output = line_set,
 		.to_irq = line_to_irq,
 	};
-	return devm_gpiochip_add_data(&pdev->dev, &chip, NULL);
+	/* The managed form would fill the parent in. */
+	return gpiochip_add_data(&chip, NULL) ?:
+	       devm_add_action_or_reset(&pdev->dev, remove_chip, &chip);
 }
 
 static struct platform_driver controller_driver = {

@@ -136,8 +136,12 @@ fn a_handle_that_cannot_be_allocated_is_enomem() {
             device.set_mode(CEC_MODE_INITIATOR).unwrap()
         });
 
-        let asker = device.reopen().configured(0x1000, Role::Player);
-        fail_each_allocation(|| asker.transmit(crate::common::power_request()), drop);
+        // A handle gets each kind of room once, so every attempt has a new one.
+        drop(device.reopen().configured(0x1000, Role::Player));
+        let new = || Device::try_open(0);
+        fail_each_allocation(|| new()?.transmit(power_request()), drop);
+        fail_each_allocation(|| new()?.nonblocking().transmit("40:36"), |_| sleep_ms(200));
+        fail_each_allocation(|| new()?.set_mode(FOLLOWER), drop);
 
         let file = device.debugfs("error-inj");
         fail_each_allocation(|| write(&file, "any rx-nack"), drop);

@@ -93,10 +93,12 @@ fn results_of_transmits_share_that_queue() {
 }
 
 #[test]
-fn followers_get_no_polls_echoes_or_frames_for_others() {
+fn followers_get_no_polls_and_no_frames_for_others_or_from_our_address() {
     let player = sim::player().with_mode(FOLLOWER);
     for frame in ["04", "50:04", "4f:36", "0f:36", "ff:36"] {
         sim::send(frame);
+        // The frame from our address is followed by a poll of it.
+        sleep_ms(200);
     }
     assert_eq!(player.frames(), ["0f:36", "ff:36"]);
 }

@@ -191,6 +191,8 @@ fn blocked_readers_and_transmitters_go_on_after_a_suspend() {
     for sender in senders {
         assert_eq!(sender.join_within(1000).tx(), SENT);
     }
+    // The poll after the resume would hold the next frames up.
+    sleep_ms(200);
     sim::send("04:90:00");
     sim::send("04:36");
     assert_eq!(request.join_within(10).frame(), "04:90:00");

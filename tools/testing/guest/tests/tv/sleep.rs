@@ -155,7 +155,13 @@ fn a_dead_bus_holds_up_the_suspend_by_2_s_at_most() {
     let player = sim::player();
     let monitor = player.reopen().with_mode(CEC_MODE_MONITOR);
     write(player.sysfs("standby_on_suspend"), "1").unwrap();
-    // The clock stands still while the system sleeps.
+    // This suspend ends as soon as the devices are asleep.
+    modules::set("suspend", "pm_test_delay", "0");
+    let suspend = || {
+        write("/sys/power/pm_test", "devices").unwrap();
+        write("/sys/power/state", "freeze").unwrap();
+        write("/sys/power/pm_test", "none").unwrap();
+    };
     let ((), usual_ms) = timed(suspend);
     sleep_ms(1_000);
     sim::send(TO_US);
