@@ -51,8 +51,7 @@ impl<H: Host> Adapter<H> {
         held.map(|early| early.fate = Fate::Dispatched).is_some()
     }
 
-    /// Another frame has come, which must not overtake the one that is held back.
-    #[cold]
+    /// Another frame has come, or the request has failed. Neither must overtake what is held back.
     pub(super) fn release_early_reply(&mut self) {
         if let Some(early) = &mut self.early_reply {
             let (message, fate) = (early.message, early.fate);

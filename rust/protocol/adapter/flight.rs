@@ -188,6 +188,9 @@ impl<H: Host> Adapter<H> {
         if retry {
             return self.landed(None);
         }
+        if !wants_reply {
+            self.release_early_reply();
+        }
 
         let place = self.sending_ended(slot);
         if wants_reply && aborted {
@@ -275,6 +278,7 @@ impl<H: Host> Adapter<H> {
             self.count_turn(flight.slot, true);
             self.restarts.frame_timed_out(now);
             self.restart_if_due(now);
+            self.release_early_reply();
             self.cancel(
                 flight.slot,
                 if flight.aborted {

@@ -71,3 +71,24 @@ fn an_early_reply_is_not_rejected_and_a_failed_request_has_none() {
         assert_eq!(rig.traffic(), "");
     }
 }
+
+#[test]
+fn monitors_see_a_held_frame_before_the_failure_of_the_request() {
+    for times_out in [false, true] {
+        let mut rig = player(Capabilities::NONE);
+        let monitor = rig.open_as(0xe0);
+        let ticket = rig.ask("40:8f", 0x90).unwrap();
+        rig.run_commands();
+        rig.wait(millis(200));
+        rig.hear("04:90:00");
+        match times_out {
+            true => rig.wait(millis(Config::DEFAULT_WATCHDOG_MS)),
+            false => _ = rig.report(TxReport::after_retries(Outcome::Nack, 4)),
+        }
+        rig.run_commands();
+        assert_eq!(rig.result(ticket).rx, RxStatus::NONE);
+        let seen = std::iter::from_fn(|| rig.handle(monitor).take_message());
+        let seen: Vec<_> = seen.map(|message| message.frame.to_string()).collect();
+        assert_eq!(seen, ["04:90:00", "40:8f"]);
+    }
+}
