@@ -79,6 +79,7 @@ static const struct irq_chip irq_chip = {
 	.irq_mask = line_mask,
 	.irq_unmask = line_unmask,
 	.irq_set_type = line_set_type,
+	.flags = IRQCHIP_SKIP_SET_WAKE,
 };
 
 /* An edge that comes meanwhile is lost for good. */

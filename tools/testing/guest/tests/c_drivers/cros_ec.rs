@@ -46,7 +46,8 @@ impl Rig for Chromebox {
     }
 }
 
-const TOTAL: &str = "11, Succeeded: 11, Failed: 0, Warnings: 0";
+/// The controller makes six attempts whatever it is asked for, and is warned that its polls are slow.
+const TOTAL: &str = "11, Succeeded: 11, Failed: 0, Warnings: 1";
 
 #[test]
 fn scores_the_same_on_either_core() {

@@ -39,6 +39,13 @@ impl Side {
         }
     }
 
+    /// Ours shows monitors another device's poll of the adapter's address, and the C core does not.
+    fn is_poll_from_own_address(&self, message: &cec_msg) -> bool {
+        let initiator = message.msg[0] >> 4;
+        let is_own = initiator != 15 && self.monitor.addresses() & 1 << initiator != 0;
+        is_own && message.len == 1 && message.tx_status == 0
+    }
+
     fn describe(&mut self, mut message: cec_msg) -> String {
         let next = self.sequences.len();
         message.sequence = *self.sequences.entry(message.sequence).or_insert(next) as u32;
@@ -140,6 +147,8 @@ impl Script {
     }
 
     fn wait_for_quiet(&mut self) {
+        // Each side's apart, because either end of a frame may be told of it first.
+        let mut seen = [Vec::new(), Vec::new()];
         loop {
             let mut entries = self.sides.each_ref().map(|side| libc::pollfd {
                 fd: side.monitor.as_raw_fd(),
@@ -150,18 +159,29 @@ impl Script {
             if check(unsafe { libc::poll(entries.as_mut_ptr(), 2, QUIET_MS) }) == Ok(0) {
                 break;
             }
-            // Both ends of a frame have seen it by then.
-            sleep_ms(2);
             for (number, side) in self.sides.iter_mut().enumerate() {
                 for message in side.monitor.messages() {
-                    self.lines
-                        .push(format!("  cec{number} saw {}", side.describe(message)));
+                    if side.is_poll_from_own_address(&message) {
+                        continue;
+                    }
+                    seen[number].push(format!("  cec{number} saw {}", side.describe(message)));
                 }
+            }
+        }
+        self.lines.extend(seen.concat());
+    }
+
+    /// Keeps the polls of a claim on `side` out of the queues of the other side's handles.
+    fn end_monitoring_of(&mut self, side: usize) {
+        for handle in &self.sides[1 - side].handles {
+            if handle.mode().unwrap() & CEC_MODE_FOLLOWER_MSK >= CEC_MODE_MONITOR {
+                handle.set_mode(CEC_MODE_INITIATOR).unwrap();
             }
         }
     }
 
     fn set_phys_addr(&mut self, side: usize, blocking: bool) {
+        self.end_monitoring_of(side);
         let (handle, name) = self.handle(side, blocking);
         let address = arguments::phys_addr(&mut self.rng);
         self.record(
@@ -171,6 +191,7 @@ impl Script {
     }
 
     fn claim(&mut self, side: usize, blocking: bool) {
+        self.end_monitoring_of(side);
         let (handle, name) = self.handle(side, blocking);
         let clear = !one_in(&mut self.rng, 5);
         let requests = [identity(&[]), arguments::log_addrs(&mut self.rng)];
@@ -230,6 +251,7 @@ impl Script {
     }
 
     fn replug(&mut self) {
+        self.end_monitoring_of(1);
         for connected in [false, true] {
             connect_vivid(connected);
             self.record("the cable is connected".into(), connected);

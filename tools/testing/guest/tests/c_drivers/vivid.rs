@@ -34,7 +34,7 @@ fn scores_the_same_in_the_adapter_suite() {
         adapter_suite(1)
     });
     assert!(
-        theirs.last().unwrap().contains(": 11, Succeeded: 10"),
+        theirs.last().unwrap().starts_with("11, Succeeded: 10"),
         "{theirs:#?}"
     );
     assert_eq!(ours, theirs);

@@ -25,9 +25,13 @@ fn dongle_recovers_from(mishap: impl FnOnce(&Device)) {
     let wire = sim::wire();
     let writes = traced(|| mishap(&player));
     assert_eq!(rig.tv.transmit("04").unwrap().tx(), CEC_TX_STATUS_OK);
-    assert_eq!(wire.frames(), ["04"]);
+    let mut frames = wire.frames();
+    // After a resume, each adapter checks that it still has its address.
+    frames.retain(|frame| frame != "00" && frame != "44");
+    assert_eq!(frames, ["04"]);
     assert_eq!(player.events(), []);
     let again = [
+        "addresses 8000",
         "control 0",
         "control 0",
         "control 1",
@@ -98,9 +102,14 @@ fn an_unreadable_dongle_fails_transmits_and_keeps_its_addresses() {
     set("unreadable", 0);
     rig.assert_works(&player);
 
-    // As behind a USB-C port, which takes longer to wake than the card.
+    // It is still unreadable when it is first programmed again.
+    lose_registers();
+    time_out(&player, 2);
+    let sender = player.clone();
+    let third = background(move || time_out(&sender, 1));
+    sleep_ms(1000);
     set("unreadable", 1);
-    suspend();
+    third.join_within(2000);
     sleep_ms(500);
     set("unreadable", 0);
     sleep_ms(5000);

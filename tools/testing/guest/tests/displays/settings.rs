@@ -64,6 +64,10 @@ fn ride_out_a_long_loss_only_if_the_helper_keeps_its_adapter() {
 #[test]
 fn are_kept_for_the_last_64_connectors() {
     let rig = Rig::load(Helper::Dongle, Core::Rust);
+    // The simulator numbers its connectors from 0, and would come upon that of the card.
+    for _ in 0..64 {
+        sim::command(&format!("cec{} remove", sim::add("no-rc").node));
+    }
     let mut log = kmsg::Log::from_now();
     configure(&rig.player(), ["5000", "0"]);
     for (others, expected) in [(63, "5000"), (64, "0")] {
@@ -77,6 +81,6 @@ fn are_kept_for_the_last_64_connectors() {
         plug(0x1000);
         assert_eq!(settings(&Device::open(rig.node()))[0], expected);
     }
-    let is_report = |record: &kmsg::Record| record.text.contains("forgetting the hotplug settings");
+    let is_report = |record: &kmsg::Record| record.text.contains("forgetting the settings");
     assert!(log.take().iter().any(is_report));
 }

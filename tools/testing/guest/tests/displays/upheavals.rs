@@ -3,7 +3,7 @@
 //! Each helper on each core: compliance, and then hotplug, sleep and removal in mid-frame.
 
 use super::*;
-use crate::common::{ABORTED, LONGEST};
+use crate::common::{ABORTED, LONGEST, SENT};
 
 fn passes_compliance(rig: &Rig) {
     drop(rig.player());
@@ -35,14 +35,15 @@ fn acknowledges_several_addresses(rig: &Rig, player: &Device) {
     player.set_log_addrs(identity(&[])).unwrap();
 }
 
-/// Does `action` while the player's frame is on the wire, which must end that transmit.
+/// Does `action` while the player's frame is on the wire, which must end that transmit. Hardware
+/// that stays on finishes the frame first.
 fn interrupt_a_frame(player: &Device, action: impl FnOnce()) {
     let sender = player.clone();
     let sending = background(move || sender.transmit(LONGEST));
     sleep_ms(100);
     assert!(sending.is_blocked());
     action();
-    assert_eq!(sending.join_within(100).unwrap().tx(), ABORTED);
+    assert!([ABORTED, SENT].contains(&sending.join_within(400).unwrap().tx()));
 }
 
 fn follows_hotplug(rig: &Rig, player: &Device) {

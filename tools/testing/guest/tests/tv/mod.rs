@@ -100,6 +100,8 @@ impl Room {
             }
             let high = seen.tv.has_hotplug(now_ms());
             if std::mem::replace(&mut seen.has_hotplug, high) != high {
+                // A frame that hotplug cuts off before its result has come is sent again.
+                sleep_ms(20);
                 hardware.set_hotplug(node, high);
             }
         });

@@ -166,7 +166,7 @@ fn main() {
     let summary = format!(
         "seed {seed}, {seconds} s, {} operations ({faults} faults, {upheavals} removals, \
          {victims} kills, {sent} transmits accepted, {received} messages received), \
-         and {} lock-free reads",
+         and {} reads of the addresses",
         total(&actors),
         handles.peeks.load(Relaxed)
     );

@@ -45,7 +45,7 @@ impl Handles {
         }
     }
 
-    /// Reads what takes no lock, and so could be seen half changed.
+    /// Reads the logical addresses, which must never be seen half changed.
     pub fn peek(&self, random: &mut Rng) {
         let place = &self.places[random.usize(..self.places.len())];
         let device = place.lock().unwrap().clone();
