@@ -7,7 +7,7 @@ use super::{
     TRANSMIT_QUEUE_LEN,
 };
 use crate::{Buffer, Frame, LogAddrSet, PhysAddr, Ring, TxReport};
-use core::fmt;
+use core::{fmt, ops::Range};
 
 /// The frame in flight, both queues with a frame that has come back, a poll, a frame for the TV,
 /// and as many waits as one handle can have.
@@ -168,23 +168,21 @@ pub struct Status<B> {
     listed: Ring<B>,
 }
 
-fn write_all(
-    f: &mut fmt::Formatter<'_>,
-    label: &str,
-    mut transmits: impl Iterator<Item = Listed>,
-) -> fmt::Result {
-    transmits.try_for_each(
-        |Listed {
-             frame,
-             reply,
-             timeout_ms,
-         }| {
-            writeln!(
-                f,
-                "{label}: {frame} (reply: {reply:02x}, timeout: {timeout_ms}ms)"
-            )
-        },
-    )
+impl<B: Buffer<Item = Option<Listed>>> Status<B> {
+    fn list(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        label: &str,
+        positions: Range<usize>,
+    ) -> fmt::Result {
+        for position in positions.start..positions.end.min(self.listed.len()) {
+            if let Some(Some(it)) = self.listed.get(position) {
+                let (frame, reply, ms) = (it.frame, it.reply, it.timeout_ms);
+                writeln!(f, "{label}: {frame} (reply: {reply:02x}, timeout: {ms}ms)")?;
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Lines that the C framework also has keep its wording, because scripts look for them.
@@ -206,15 +204,12 @@ impl<B: Buffer<Item = Option<Listed>>> fmt::Display for Status<B> {
             writeln!(f, "{label}: {count}")?;
         }
 
-        let listed = &mut self.listed.iter().flatten();
-        write_all(
-            f,
-            "transmitting message",
-            listed.take(self.is_transmitting.into()),
-        )?;
+        let queued = usize::from(self.is_transmitting);
+        let waiting = queued + self.pending;
+        self.list(f, "transmitting message", 0..queued)?;
         writeln!(f, "pending transmits: {}", self.pending)?;
-        write_all(f, "queued tx message", listed.take(self.pending))?;
-        write_all(f, "message waiting for reply", listed)?;
+        self.list(f, "queued tx message", queued..waiting)?;
+        self.list(f, "message waiting for reply", waiting..MAX_LISTED)?;
         match self.has_more_waits {
             true => writeln!(f, "more messages are waiting for replies"),
             false => Ok(()),
