@@ -37,7 +37,8 @@ $(eval $(call cec-exports,drivers/cec/core/exports.o,$(cec-core-crates)))
 $(eval $(call cec-bindings,rust/kernel/lib.o))
 $(eval $(call cec-bindgen,rust/kernel/lib.o,rust/kernel/uapi_generated.rs,include/uapi/cec_core.h, \
 	--explicit-padding --with-derive-default --allowlist-type 'cec_.*' --allowlist-var 'CEC_.*'))
-RUSTFLAGS_rust/protocol/lib.o += --cfg kbuild
+# Kbuild has no link-time optimisation for Rust. This lets the core inline the protocol all the same.
+RUSTFLAGS_rust/protocol/lib.o += --cfg kbuild -Zcross-crate-inline-threshold=always
 
 # What every driver can use.
 cec-api := cec_core cec_kernel cec_protocol

@@ -33,6 +33,7 @@ macro_rules! values {
         unsafe impl Value for $type {
             const OPS: *const bindings::kernel_param_ops = &raw const bindings::$ops;
 
+            #[inline]
             unsafe fn load(place: *mut Self) -> Self {
                 // SAFETY: By the function's requirement.
                 unsafe { atomic_load(place, Relaxed) }

@@ -18,6 +18,7 @@ use kernel::{
 };
 
 /// The time by `CLOCK_MONOTONIC`, in nanoseconds.
+#[inline]
 pub fn now() -> u64 {
     Monotonic::ktime_get() as u64
 }

@@ -5,6 +5,7 @@
 use crate::bindings;
 
 /// A frame has been received.
+#[inline]
 pub fn received(node: u32, frame: &[u8]) {
     // SAFETY: `frame` has at least as many bytes as its length cut to a byte.
     unsafe { bindings::cec_trace_received(node, frame.as_ptr(), frame.len() as u8) };

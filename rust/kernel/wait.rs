@@ -57,25 +57,32 @@ impl WaitQueue {
         })
     }
 
-    /// Wakes every waiter, with interrupts off for as long as that takes. Call it with the
-    /// condition's lock held: that orders the cheap check for an empty queue against a task that is
-    /// about to wait.
-    pub fn wake_all(&self) {
-        self.wake_if_few(0, u32::MAX);
+    /// Whether anybody waits. Call it with the condition's lock held: that orders it against a task
+    /// that is about to wait.
+    #[inline]
+    pub fn has_waiters(&self) -> bool {
+        // SAFETY: By the type invariant the list's head is valid. C changes it with single stores.
+        unsafe {
+            let list = &raw mut (*self.head.get()).head;
+            atomic_load(&raw mut (*list).next, Relaxed) != list
+        }
     }
 
-    /// As [`Self::wake_all`], but only if there are at most `most` waiters. Returns how many there
+    /// Wakes every waiter, with interrupts off for as long as that takes. Call it as
+    /// [`Self::has_waiters`].
+    pub fn wake_all(&self) {
+        if self.has_waiters() {
+            self.wake_if_few(0, u32::MAX);
+        }
+    }
+
+    /// Wakes every waiter, but only if there are at most `most` waiters. Returns how many there
     /// were, or `None` if it has woken nobody because they are more.
     ///
     /// Of the callers of poll and epoll, it wakes only those that ask about one of these
     /// [`poll`](crate::chrdev::poll) `bits`. No bits stand for all.
     pub fn wake_if_few(&self, bits: u32, most: u32) -> Option<u32> {
-        let list = self.list();
-        // SAFETY: By the type invariant the list's head is valid. C changes it with single stores.
-        if unsafe { atomic_load(&raw mut (*list).next, Relaxed) } == list {
-            return Some(0);
-        }
-        let _guard = self.lock();
+        let (list, _guard) = (self.list(), self.lock());
         // SAFETY: Under the lock the links are valid. A waiter that is woken unlinks only itself.
         unsafe {
             let (mut count, mut link) = (0, (*list).next);

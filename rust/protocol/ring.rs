@@ -136,10 +136,7 @@ impl<B: Buffer> Ring<B> {
 
     /// The oldest item.
     pub fn front(&self) -> Option<&B::Item> {
-        self.buffer
-            .items()
-            .get(usize::from(self.head))
-            .filter(|_| self.len != 0)
+        (self.len != 0).then(|| self.buffer.items().get(usize::from(self.head)))?
     }
 
     /// The oldest item.

@@ -28,8 +28,8 @@ use kernel::{
     sync::Arc,
 };
 
-/// In the order of teardown: the chip is off before its handler goes.
-struct Service {
+/// What a bound chip holds, in the order of teardown: the chip is off before its handler goes.
+struct Binding {
     _following: Option<Following>,
     _registration: Registration,
     _irq: SharedIrq<Hardware>,
@@ -82,7 +82,7 @@ impl kernel::i2c::Driver for Tda9950 {
         let follow = |display| notifier::follow(&adapter, display, None, Takes::Everything);
         let following = display.as_deref().map(follow).transpose()?;
         let registration = Registration::new(&adapter, bridge.unwrap_or(device), hardware)?;
-        let service = Service {
+        let binding = Binding {
             _following: following,
             _registration: registration,
             _irq: irq,
@@ -90,7 +90,7 @@ impl kernel::i2c::Driver for Tda9950 {
             _next_recovery: next_recovery,
         };
         // The I2C core releases resources before it drops a driver's data, and the last goes first.
-        devres::register(device, service, GFP_KERNEL).map(|()| Self)
+        devres::register(device, binding, GFP_KERNEL).map(|()| Self)
     }
 }
 

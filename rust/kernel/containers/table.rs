@@ -8,7 +8,7 @@
 use kernel::{alloc::Flags, prelude::*};
 
 /// The places of the first block. Each of the others has twice as many as the one before.
-const FIRST_BLOCK: u32 = 8;
+const FIRST_BLOCK: usize = 8;
 /// Room for half a million values. The last block is the largest that `kmalloc` has.
 const BLOCKS: usize = 16;
 
@@ -30,7 +30,8 @@ impl<T> Block<T> {
 /// A value never moves, and the number of one that is removed is used again.
 pub struct Table<T> {
     blocks: [KVec<Entry<T>>; BLOCKS],
-    numbers_issued: u32,
+    /// The block that new places are taken from.
+    newest: usize,
     first_free: Option<u32>,
 }
 
@@ -38,49 +39,40 @@ impl<T> Default for Table<T> {
     fn default() -> Self {
         Self {
             blocks: Default::default(),
-            numbers_issued: 0,
+            newest: 0,
             first_free: None,
         }
     }
 }
 
-/// The block that has `number`, and the place in it.
-fn locate(number: u32) -> (usize, usize) {
-    let position = u64::from(number) + u64::from(FIRST_BLOCK);
-    let magnitude = position.ilog2();
-    let block = magnitude.wrapping_sub(FIRST_BLOCK.ilog2());
-    (block as usize, (position ^ (1 << magnitude)) as usize)
-}
-
+// A number is a place in a block, times `BLOCKS`, plus that block.
 impl<T> Table<T> {
     /// Returns the number of `value`. If the table is full and `spare` is not what it needs, it
     /// gives `value` back with the size of the block to bring next time.
     pub fn insert(&mut self, value: T, spare: &mut Option<Block<T>>) -> Result<u32, (T, usize)> {
-        if self.first_free.is_none() {
-            let index = locate(self.numbers_issued).0;
-            let Some(block) = self.blocks.get_mut(index) else {
-                // Nobody can allocate that.
-                return Err((value, usize::MAX));
-            };
-            let places = (FIRST_BLOCK as usize) << index;
-            let fits = |spare: &mut Block<T>| block.capacity() == 0 && spare.0.capacity() == places;
-            if let Some(Block(memory)) = spare.take_if(fits) {
-                *block = memory;
-            }
-            if block
-                .push_within_capacity(Entry::Free { next: None })
-                .is_err()
-            {
-                return Err((value, places));
-            }
-            self.first_free = Some(self.numbers_issued);
-            self.numbers_issued += 1;
-        }
-        let number = self.first_free.unwrap_or_default();
+        let number = match self.first_free.map_or_else(|| self.grow(spare), Ok) {
+            Ok(number) => number,
+            Err(places) => return Err((value, places)),
+        };
         if let Some(Entry::Free { next }) = self.replace(number, Entry::Used(value)) {
             self.first_free = next;
         }
         Ok(number)
+    }
+
+    /// Adds a free place and returns its number, or else says how many places `spare` must have.
+    fn grow(&mut self, spare: &mut Option<Block<T>>) -> Result<u32, usize> {
+        let (index, places) = (self.newest, FIRST_BLOCK << self.newest);
+        // Nobody can allocate that.
+        let block = self.blocks.get_mut(index).ok_or(usize::MAX)?;
+        let fits = |spare: &mut Block<T>| block.capacity() == 0 && spare.0.capacity() == places;
+        if let Some(Block(memory)) = spare.take_if(fits) {
+            *block = memory;
+        }
+        let number = block.len() * BLOCKS + index;
+        (block.push_within_capacity(Entry::Free { next: None })).map_err(|_| places)?;
+        self.newest += usize::from(block.len() == places);
+        Ok(number as u32)
     }
 
     /// Takes a value out.
@@ -95,8 +87,7 @@ impl<T> Table<T> {
 
     /// The value that has `number`.
     pub fn get(&self, number: u32) -> Option<&T> {
-        let (block, place) = locate(number);
-        match self.blocks.get(block)?.get(place)? {
+        match self.blocks[number as usize % BLOCKS].get(number as usize / BLOCKS)? {
             Entry::Used(value) => Some(value),
             Entry::Free { .. } => None,
         }
@@ -111,8 +102,7 @@ impl<T> Table<T> {
     }
 
     fn entry(&mut self, number: u32) -> Option<&mut Entry<T>> {
-        let (block, place) = locate(number);
-        self.blocks.get_mut(block)?.get_mut(place)
+        self.blocks[number as usize % BLOCKS].get_mut(number as usize / BLOCKS)
     }
 
     fn replace(&mut self, number: u32, entry: Entry<T>) -> Option<Entry<T>> {

@@ -2,8 +2,8 @@
 
 //! Getting messages and events to handles, however many there are.
 //!
-//! What is for many goes into a journal, and a round of the audience has each handle copy it and
-//! wakes that handle. A round goes on for as long as the host has time, and the rest is backlog.
+//! A round of the audience serves and wakes each handle, for as long as the host has time. The rest
+//! is backlog, and those handles copy what they lack from a journal.
 
 use super::{handles::Audience, Adapter, Host, Note};
 use crate::{
@@ -28,6 +28,12 @@ impl Rounds {
     fn start(&mut self, audience: Audience) {
         self.unfinished |= 1 << audience as u8;
         self.from_the_start |= 1 << audience as u8;
+    }
+
+    /// The round that has just been started goes on from `next`, because those before are served.
+    fn pass_over(&mut self, audience: Audience, next: Option<HandleId>) {
+        self.next[audience as usize] = next;
+        self.from_the_start &= !(1 << audience as u8);
     }
 
     fn next_audience(&mut self) -> usize {
@@ -69,7 +75,9 @@ impl<H: Host> Adapter<H> {
                 self.rounds.from_the_start &= !bit;
                 next = self.handles.first[audience];
             }
-            next = next.and_then(|id| self.serve(id));
+            while let Some(id) = next.filter(|_| self.host.has_time()) {
+                next = self.serve(id);
+            }
             self.rounds.next[audience] = next;
             if next.is_none() && self.rounds.from_the_start & bit == 0 {
                 self.rounds.unfinished &= !bit;
@@ -115,11 +123,47 @@ impl<H: Host> Adapter<H> {
     }
 
     pub(super) fn deliver(&mut self, audience: Audience, message: &Message) {
-        let journal = self.journals.messages(audience);
-        if let Some(journal) = journal.filter(|_| self.handles.any(audience)) {
-            journal.push(*message);
-            self.announce_to(&[audience]);
+        if self.handles.any(audience) {
+            self.start_delivery(audience, message);
         }
+    }
+
+    /// Serves as many as there is time for, and leaves `message` in the journal for the rest.
+    fn start_delivery(&mut self, audience: Audience, message: &Message) {
+        let is_behind = self.rounds.unfinished != 0;
+        let Some(journal) = self.journals.messages(audience) else {
+            return;
+        };
+        let (number, mut next) = (journal.next_number(), self.handles.first[audience as usize]);
+        while let Some(id) = next.filter(|_| !is_behind && self.host.has_time()) {
+            next = self.hand_over(id, message, number);
+        }
+        match (self.journals.messages(audience), next) {
+            (Some(journal), None) => journal.skip(),
+            (Some(journal), Some(_)) => {
+                journal.push(*message);
+                self.rounds.start(audience);
+                if !is_behind {
+                    self.rounds.pass_over(audience, next);
+                }
+                self.make_rounds();
+            }
+            (None, _) => {}
+        }
+    }
+
+    /// Gives a handle that is up to date the message with this number in its audience's journal.
+    /// Returns the next of that audience.
+    fn hand_over(&mut self, id: HandleId, message: &Message, number: u64) -> Option<HandleId> {
+        let handle = self.host.handle(id)?;
+        handle.bookmarks.audience = number;
+        let next = handle.next;
+        if handle.messages.push_evicting(*message) {
+            self.count_lost_messages(id, 1);
+        }
+        self.host.spend(2);
+        self.host.wake_handle(id);
+        next
     }
 
     /// Shows a message to or from this adapter to both kinds of frame monitor.

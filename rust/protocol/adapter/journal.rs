@@ -11,6 +11,7 @@ use crate::{
     Buffer, Edge, Event, EventFlags, Handle, Line, Message, Ring, LINE_QUEUE_LEN, PIN_QUEUE_LEN,
     RECEIVE_QUEUE_LEN,
 };
+use core::{mem::replace, ops::Range};
 
 pub(super) struct Journal<B> {
     pub(super) latest: Ring<B>,
@@ -34,12 +35,28 @@ impl<B: Buffer> Journal<B> {
         self.end += 1;
     }
 
-    /// Moves `seen` to the end. Returns how many of the items since then are gone, and the rest.
-    fn read(&self, seen: &mut u64) -> (u64, impl ExactSizeIterator<Item = usize>) {
-        let unseen = self.end - core::mem::replace(seen, self.end);
-        let kept = unseen.min(self.latest.len() as u64);
-        let first = self.latest.len() - kept as usize;
-        (unseen - kept, first..self.latest.len())
+    /// What a bookmark holds once its handle has the next item.
+    pub(super) fn next_number(&self) -> u64 {
+        self.end + 1
+    }
+
+    /// Counts an item that every handle has had, like all before it.
+    pub(super) fn skip(&mut self) {
+        self.latest.clear();
+        self.end += 1;
+    }
+
+    /// Moves `seen` to the end. Returns how many of the items since then are gone, and the
+    /// positions of the rest.
+    fn read(&self, seen: &mut u64) -> (u64, Range<usize>) {
+        let (unseen, len) = (
+            self.end.wrapping_sub(replace(seen, self.end)),
+            self.latest.len(),
+        );
+        match unseen.checked_sub(len as u64) {
+            Some(gone) => (gone, 0..len),
+            None => (0, len.wrapping_sub(unseen as usize)..len),
+        }
     }
 
     /// Queues the events since `seen`, and returns how many those are.
@@ -65,7 +82,7 @@ impl<B: Buffer> Journal<B> {
 #[derive(Default)]
 pub(crate) struct Bookmarks {
     /// In that of its audience.
-    audience: u64,
+    pub(super) audience: u64,
     /// The sum of the next two, when they were last looked at.
     events: u64,
     states: u64,
@@ -108,7 +125,7 @@ impl<H: Host> Journals<H> {
     }
 
     fn event_count(&self) -> u64 {
-        self.states.end + self.lines[0].end + self.lines[1].end
+        (self.lines.iter()).fold(self.states.end, |sum, line| sum.wrapping_add(line.end))
     }
 
     /// A new handle gets no event from before it was opened.
@@ -134,12 +151,17 @@ impl<H: Host> Journals<H> {
             &mut handle.bookmarks.audience,
         );
         if let Some(journal) = self.messages.get(audience as usize) {
-            let (mut lost, positions) = journal.read(seen);
+            let (gone, positions) = journal.read(seen);
             copied.items += positions.len();
-            for message in positions.filter_map(|at| journal.latest.get(at)) {
-                lost += u64::from(handle.messages.push_evicting(*message));
+            copied.lost_messages = gone.try_into().unwrap_or(u32::MAX);
+            for position in positions {
+                let Some(message) = journal.latest.get(position) else {
+                    break;
+                };
+                if handle.messages.push_evicting(*message) {
+                    copied.lost_messages = copied.lost_messages.saturating_add(1);
+                }
             }
-            copied.lost_messages = lost.try_into().unwrap_or(u32::MAX);
         } else if audience == Audience::PinMonitors {
             let queue = |event| handle.events.insert(End::Back, event);
             copied.items += (self.wire).replay(seen, |edge| Some(edge.event(Line::Cec)), queue);

@@ -58,7 +58,7 @@ use crate::{
     Refusal, MAX_ROLES,
 };
 
-/// What an [`Adapter`] needs from its surroundings. No method may sleep or call back.
+/// What an [`Adapter`] needs from its embedder. No method may sleep or call back.
 pub trait Host: Sized {
     /// Storage that the host has allocated ahead of use.
     type Buffer<T: Copy>: Buffer<Item = T>;
@@ -138,7 +138,7 @@ enum Phase {
 
 /// The state of one adapter.
 pub struct Adapter<H: Host> {
-    /// The surroundings, which also keep the handles.
+    /// The embedder, which also keeps the handles.
     pub host: H,
     /// The adapter's properties.
     pub config: Config,

@@ -5,7 +5,7 @@
 use super::{Adapter, Host, Phase, Ticket};
 use crate::{
     opcode, Capabilities, Frame, HandleId, LogAddr, Message, MessageFlags, Outcome, Refusal,
-    Request, TxReport,
+    Request, TxReport, TxStatus,
 };
 
 /// How long a device may take to answer.
@@ -29,6 +29,13 @@ pub struct Submitted {
     pub message: Message,
     /// Given to a blocking sender, unless the transmit has ended already.
     pub ticket: Option<Ticket>,
+}
+
+impl Submitted {
+    /// Whether the frame has yet to be sent.
+    pub fn is_queued(&self) -> bool {
+        self.message.tx.status == TxStatus::NONE
+    }
 }
 
 /// Fills in the defaults and drops the flags that do not apply.

@@ -66,19 +66,20 @@ impl<H: Host> Adapter<H> {
 
     /// Takes in a frame that has been on the wire.
     pub(super) fn tell_tv_of(&mut self, frame: &Frame) {
-        let is_overheard = !frame.is_broadcast() && !self.addresses.contains(frame.destination());
-        match News::of(frame) {
-            // The TV can send one device to standby and stay on.
-            Some(News::Standby) if is_overheard && frame.initiator() == LogAddr::TV => {}
-            Some(news) => {
-                let was_waking = self.tv.is_waking();
-                self.tv.hear(news, self.host.now());
-                if was_waking && !self.tv.is_waking() {
-                    (self.host).explain(format_args!("leaving the TV alone after {frame}"));
-                }
-                self.withdraw_outdated();
-            }
-            None => {}
+        let Some(news) = News::of(frame) else { return };
+        // The TV can send one device to standby and stay on.
+        let is_for_another =
+            || !frame.is_broadcast() && !self.addresses.contains(frame.destination());
+        if matches!(news, News::Standby) && frame.initiator() == LogAddr::TV && is_for_another() {
+            return;
+        }
+        let was_waking = self.tv.is_waking();
+        self.tv.hear(news, || self.host.now());
+        if was_waking && !self.tv.is_waking() {
+            (self.host).explain(format_args!("leaving the TV alone after {frame}"));
+        }
+        if self.unsent_core_frames().next().is_some() {
+            self.withdraw_outdated();
         }
     }
 

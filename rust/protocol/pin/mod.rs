@@ -45,7 +45,7 @@ pub enum Report {
     Transmitted(Outcome),
 }
 
-/// The pin and its surroundings.
+/// The pin, the clock, and whoever takes the reports.
 pub trait Port {
     /// The time on a clock that runs at a constant rate.
     fn now(&mut self) -> Nanos;

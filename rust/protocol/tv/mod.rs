@@ -169,10 +169,10 @@ impl Tv {
     }
 
     /// Takes in a frame that is not the machine's own.
-    pub(crate) fn hear(&mut self, news: News, now: Nanos) {
+    pub(crate) fn hear(&mut self, news: News, now: impl FnOnce() -> Nanos) {
         let place = self.place;
         self.source.hear(news);
-        self.advance_wake(|wake| wake.hear(news, place, now));
+        self.advance_wake(|wake| wake.hear(news, place, now()));
     }
 
     /// The user is putting the machine to sleep, or switching it off.

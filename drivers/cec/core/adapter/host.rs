@@ -59,6 +59,19 @@ pub(super) fn try_wake(waiters: &WaitQueue, bits: u32, effort: &mut u32) -> bool
     woken.is_some()
 }
 
+impl KernelHost {
+    #[inline(never)]
+    fn wake_or_list(&mut self, id: HandleId) {
+        let mailbox = self.mailboxes.get(id.0);
+        let crowded = mailbox.filter(|mailbox| !try_wake(&mailbox.waiters, 0, &mut self.effort));
+        if let Some(unlisted) =
+            crowded.and_then(|it| ListArc::try_from_arc_borrow(it.as_arc_borrow()))
+        {
+            self.unwoken.push_back(unlisted);
+        }
+    }
+}
+
 impl Host for KernelHost {
     type Buffer<T: Copy> = Room<T>;
     type Inline<T: Copy, const N: usize> = Room<T>;
@@ -76,12 +89,8 @@ impl Host for KernelHost {
     }
 
     fn wake_handle(&mut self, id: HandleId) {
-        let mailbox = self.mailboxes.get(id.0);
-        let crowded = mailbox.filter(|mailbox| !try_wake(&mailbox.waiters, 0, &mut self.effort));
-        if let Some(unlisted) =
-            crowded.and_then(|it| ListArc::try_from_arc_borrow(it.as_arc_borrow()))
-        {
-            self.unwoken.push_back(unlisted);
+        if (self.mailboxes.get(id.0)).is_some_and(|it| it.waiters.has_waiters()) {
+            self.wake_or_list(id);
         }
     }
 

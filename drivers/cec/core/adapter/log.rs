@@ -48,17 +48,13 @@ impl Name {
     /// Logs why a request failed with `error`, and returns that.
     #[cold]
     pub(crate) fn explain(&self, error: Error, reason: &str) -> Error {
-        self.debug(DECISIONS, format_args!("{error:?}: {reason}"));
+        self.decided(format_args!("{error:?}: {reason}"));
         error
     }
 
-    /// Logs why the adapter does something of its own accord.
-    pub(crate) fn decided(&self, reason: fmt::Arguments<'_>) {
-        self.debug(DECISIONS, reason);
-    }
-
-    fn debug(&self, level: i32, text: fmt::Arguments<'_>) {
-        if DEBUG.get() >= level {
+    /// Logs what the adapter does and why, if `debug` is on.
+    pub(crate) fn decided(&self, text: fmt::Arguments<'_>) {
+        if DEBUG.get() >= DECISIONS {
             pr_info!("{}: {text}\n", BStr::from_bytes(self.as_cstr().to_bytes()));
         }
     }
@@ -91,7 +87,7 @@ impl Log {
             _ => {}
         }
         match note {
-            Note::Received(_) | Note::Sent(_) => self.name.debug(FRAMES, format_args!("{note}")),
+            Note::Received(_) | Note::Sent(_) if DEBUG.get() < FRAMES => {}
             _ if note.is_fault() => self.fault(format_args!("{note}")),
             _ => self.name.decided(format_args!("{note}")),
         }
@@ -102,7 +98,7 @@ impl Log {
         let now = cec_kernel::timer::now();
         if now < self.next_fault_at {
             self.unlogged_faults = self.unlogged_faults.saturating_add(1);
-            return self.name.debug(DECISIONS, text);
+            return self.name.decided(text);
         }
         self.next_fault_at = now + FAULT_INTERVAL;
         let name = self.name.as_cstr();

@@ -72,13 +72,13 @@ impl AdapterState {
             may_send_raw,
         };
         let mut protocol = self.protocol.lock();
-        let submitted = protocol.transmit(sender, request);
-        let has_command = self.set_timer_and_wake(&mut protocol);
+        let submitted = self.checked(protocol.transmit(sender, request))?;
+        // Nothing follows from a transmit that has not been queued.
+        let has_command = submitted.is_queued() && self.set_timer_and_wake(&mut protocol);
         drop(protocol);
         if has_command {
             self.start_transmit();
         }
-        let submitted = self.checked(submitted)?;
         match submitted.ticket {
             Some(ticket) => self.wait_for_result(caller, ticket),
             None => Ok(submitted.message),

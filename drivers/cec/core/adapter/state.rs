@@ -108,7 +108,8 @@ impl AdapterState {
             }
         }
         if host.adapter_unwoken {
-            host.adapter_unwoken = !try_wake(&self.waiters, poll::WRITABLE, &mut host.effort);
+            host.adapter_unwoken = self.waiters.has_waiters()
+                && !try_wake(&self.waiters, poll::WRITABLE, &mut host.effort);
         }
         if has_backlog || host.adapter_unwoken || !host.unwoken.is_empty() {
             self.backlog.queue();
