@@ -39,7 +39,7 @@ test-kit: ## Check what must build against the vendor kit, and what must not
 fuzz: ## Fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
 	@tools/testing/fuzz/run $(if $(FUZZ_SECONDS),--seconds $(FUZZ_SECONDS)) $(T)
 
-bench: ## Measure the C framework and ours; T=instructions, memory, crowds, wire, latency, boards or sweep picks a part
+bench: ## Measure the C framework and ours; T=instructions, memory, crowds, wire, latency, sweep or boards picks a part
 	@CEC_KERNEL=plain tools/testing/vm/run --timeout 3000 bench $(T)
 
 stress: ## Race everything under KASAN for STRESS_SECONDS (default: 120)

@@ -32,7 +32,7 @@ pub fn draw(sweeps: &[Vec<Figure>; 2]) -> Result<String, Box<dyn Error>> {
             .y_label_area_size(48)
             .build_cartesian_2d(0..LIMITS[LIMITS.len() - 1], 0..100)?;
         (chart.configure_mesh())
-            .max_light_lines(0)
+            .max_light_lines(1)
             .x_labels(8)
             .y_labels(6)
             .label_style(("sans-serif", 15))

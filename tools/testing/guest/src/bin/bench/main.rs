@@ -42,18 +42,33 @@ impl Figure {
     }
 }
 
-type Measure = fn(modules::Core) -> Vec<Figure>;
+/// What the C framework and ours have given.
+type Both = [Vec<Figure>; 2];
 
-/// Prints a table of what `measure` finds on each framework. Returns how many targets are missed.
-fn compare(name: &str, title: &str, measure: Measure) -> usize {
-    let both = [modules::Core::C, modules::Core::Rust].map(|core| {
+fn on_each(measure: impl Fn(modules::Core) -> Vec<Figure>) -> Both {
+    [modules::Core::C, modules::Core::Rust].map(|core| {
         let figures = measure(core);
         assert_eq!(modules::unload_all(), NOTHING);
         figures
-    });
-    if name == SWEEP {
-        export("stalls.svg", chart::draw(&both).unwrap());
+    })
+}
+
+/// The kernel remembers the longest stall of its timers, and rests for as long whenever they pile
+/// up. So the frameworks take turns, and the stalls only grow.
+fn sweep() -> Both {
+    let mut both = Both::default();
+    for limit in stalls::LIMITS {
+        let figures = on_each(|core| stalls::busy(core, limit));
+        both.iter_mut()
+            .zip(figures)
+            .for_each(|(all, more)| all.extend(more));
     }
+    export("stalls.svg", chart::draw(&both).unwrap());
+    both
+}
+
+/// Prints a table. Returns how many targets are missed.
+fn compare(title: &str, both: Both) -> usize {
     let [theirs, ours] = both;
     println!("\n| {title} | C | Ours | Ratio | Target |\n| --- | ---: | ---: | ---: | --- |");
     let is_missed = |(theirs, ours): &(&Figure, &Figure)| {
@@ -79,19 +94,23 @@ fn compare(name: &str, title: &str, measure: Measure) -> usize {
     theirs.iter().zip(&ours).filter(is_missed).count()
 }
 
-const SWEEP: &str = "sweep";
-const PARTS: [(&str, &str, Measure); 7] = [
-    ("instructions", "Instructions", cost::instructions),
-    ("memory", "Bytes", cost::memory),
-    (
-        "crowds",
-        "Longest time with interrupts off, µs",
-        crowds::interrupts_off,
-    ),
-    ("wire", "On one GPIO wire", wire::speed),
-    ("latency", "With interrupts late", wire::latency),
-    ("boards", "On an awkward board, %", stalls::boards),
-    (SWEEP, "On a busy board, %", stalls::sweep),
+type Part = (&'static str, &'static str, fn() -> Both);
+
+/// Those with stalls come last, for the reason given at [`sweep`].
+const PARTS: [Part; 7] = [
+    ("instructions", "Instructions", || {
+        on_each(cost::instructions)
+    }),
+    ("memory", "Bytes", || on_each(cost::memory)),
+    ("crowds", "Longest time with interrupts off, µs", || {
+        on_each(crowds::interrupts_off)
+    }),
+    ("wire", "On one GPIO wire", || on_each(wire::speed)),
+    ("latency", "With interrupts late", || on_each(wire::latency)),
+    ("sweep", "On a busy board, %", sweep),
+    ("boards", "On an awkward board, %", || {
+        on_each(stalls::boards)
+    }),
 ];
 
 fn main() -> ExitCode {
@@ -104,7 +123,7 @@ fn main() -> ExitCode {
     }
     let missed: usize = (PARTS.into_iter())
         .filter(|(name, ..)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
-        .map(|(name, title, measure)| compare(name, title, measure))
+        .map(|(_, title, measure)| compare(title, measure()))
         .sum();
     println!("\n{missed} targets missed");
     ExitCode::from(u8::from(missed > 0))

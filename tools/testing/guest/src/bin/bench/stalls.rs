@@ -63,25 +63,24 @@ pub fn boards(core: Core) -> Vec<Figure> {
     figures
 }
 
-pub fn sweep(core: Core) -> Vec<Figure> {
+/// One point of the sweep.
+pub fn busy(core: Core, limit: u32) -> Vec<Figure> {
     let mut trial = Trial::new(driver_of(core), "");
-    let at_limit = |limit| {
-        gpio::set("busy_us", limit);
-        let (received, sent) = (trial.receive(RECEIVED), trial.send(SENT));
-        let (to_receive, to_send) = match limit {
-            ..=300 => (AtLeast(99.0), AtLeast(100.0)),
-            301..=600 => (AtLeast(90.0), None),
-            _ => (None, None),
-        };
-        let counts = [
-            (received.delivered, RECEIVED, to_receive),
-            (received.wrong, RECEIVED, AtMost(0.0)),
-            (sent.delivered, SENT, to_send),
-            (sent.wrong, SENT, AtMost(0.0)),
-        ];
-        (SERIES.iter().zip(counts)).map(move |(series, (count, of, target))| {
-            percent(format!("Up to {limit} µs, {series}"), count, of, target)
-        })
+    gpio::set("busy_us", limit);
+    let (received, sent) = (trial.receive(RECEIVED), trial.send(SENT));
+    let (to_receive, to_send) = match limit {
+        ..=300 => (AtLeast(99.0), AtLeast(100.0)),
+        301..=600 => (AtLeast(90.0), None),
+        _ => (None, None),
     };
-    LIMITS.into_iter().flat_map(at_limit).collect()
+    let counts = [
+        (received.delivered, RECEIVED, to_receive),
+        (received.wrong, RECEIVED, AtMost(0.0)),
+        (sent.delivered, SENT, to_send),
+        (sent.wrong, SENT, AtMost(0.0)),
+    ];
+    let figure = |(series, (count, of, target))| {
+        percent(format!("Up to {limit} µs, {series}"), count, of, target)
+    };
+    SERIES.into_iter().zip(counts).map(figure).collect()
 }

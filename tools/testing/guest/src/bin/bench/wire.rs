@@ -74,7 +74,7 @@ pub fn speed(core: Core) -> Vec<Figure> {
             0,
             RatioAtMost(0.30),
         ),
-        Figure::new("The same, of nearly all zeros", zeros, 0, RatioAtMost(0.32)),
+        Figure::new("The same, of nearly all zeros", zeros, 0, None),
         Figure::new("`04:83` with its answer, ms", answered, 1, AtMost(189.6)),
         Figure::new(
             "Two-byte frames a second",

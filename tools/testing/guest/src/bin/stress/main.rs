@@ -23,11 +23,21 @@ const STALLED: Duration = Duration::from_secs(120);
 const KMEMLEAK: &str = "/sys/kernel/debug/kmemleak";
 
 /// What the faults that are injected rightly lead to.
-const EXPECTED: [&str; 4] = [
+const EXPECTED: [&str; 12] = [
     "timed out",
     "the driver failed to",
     "no room to answer",
     "cannot tell if address",
+    // A TDA998x is unplugged during the read, or the emulation takes over 100 ms for it.
+    "read edid timeout",
+    "failed to read EDID",
+    // Its CEC block is reset, meets a wire that is held low, or is served too slowly.
+    "the chip has reset itself",
+    "CNF reply error",
+    "the chip stays busy",
+    "no result came for a transmit",
+    "command processor failed to stop",
+    "lost a frame",
 ];
 
 static STOP: AtomicBool = AtomicBool::new(false);
