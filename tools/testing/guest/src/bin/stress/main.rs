@@ -23,20 +23,19 @@ const STALLED: Duration = Duration::from_secs(120);
 const KMEMLEAK: &str = "/sys/kernel/debug/kmemleak";
 
 /// What the faults that are injected rightly lead to.
-const EXPECTED: [&str; 12] = [
+const EXPECTED: [&str; 11] = [
     "timed out",
     "the driver failed to",
     "no room to answer",
     "cannot tell if address",
-    // A TDA998x is unplugged during the read, or the emulation takes over 100 ms for it.
-    "read edid timeout",
-    "failed to read EDID",
-    // Its CEC block is reset, meets a wire that is held low, or is served too slowly.
+    // The kernel's own drivers of the TDA998x, which is unplugged while its EDID is read.
+    "tda998x 0-0070: ",
+    "tda9950 0-0034: ",
+    // Ours, when the chip resets itself, meets a wire that is held low, or is served too slowly.
     "the chip has reset itself",
-    "CNF reply error",
+    "I2C transfer",
     "the chip stays busy",
     "no result came for a transmit",
-    "command processor failed to stop",
     "lost a frame",
 ];
 
