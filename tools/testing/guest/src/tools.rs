@@ -46,6 +46,14 @@ impl Drop for Daemon {
     }
 }
 
+/// Starts `cec-follower` on each node, as the remote suites of `cec-compliance` need.
+///
+/// The adapter suite does without. If one of a follower's polls meets the first frames of its flood,
+/// two results are lost in place of one, and it warns of that on either framework.
+pub fn followers(nodes: [u32; 2]) -> [Daemon; 2] {
+    nodes.map(|node| spawn(&format!("cec-follower -d{node} >/dev/null")))
+}
+
 /// Runs `cec-compliance`, which must pass exactly so many cases, with no failure and no warning.
 #[track_caller]
 pub fn assert_compliance(arguments: &str, cases: u32) {

@@ -14,21 +14,20 @@ fn tv_and_player() {
 #[test]
 fn adapter_suite() {
     tv_and_player();
-    let _tv = spawn("cec-follower -d0");
     assert_compliance("-d1 -A", 11);
 }
 
 #[test]
 fn remote_suite_against_a_tv() {
     tv_and_player();
-    let _followers = [spawn("cec-follower -d0"), spawn("cec-follower -d1")];
+    let _followers = followers([0, 1]);
     assert_compliance("-d1 -r0 -t10", 87);
 }
 
 #[test]
 fn remote_suite_against_a_player() {
     tv_and_player();
-    let _followers = [spawn("cec-follower -d0"), spawn("cec-follower -d1")];
+    let _followers = followers([0, 1]);
     assert_compliance("-d0 -r4 -t10", 83);
 }
 
@@ -36,9 +35,8 @@ fn remote_suite_against_a_player() {
 fn all_suites_with_the_tv_set_to_follow() {
     modules::load("cec_core standby_on_suspend=1 wake_on_resume=1 wake_on_boot=1");
     tv_and_player();
-    let _tv = spawn("cec-follower -d0");
     assert_compliance("-d1 -A", 11);
-    let _player = spawn("cec-follower -d1");
+    let _followers = followers([0, 1]);
     assert_compliance("-d1 -r0 -t10", 87);
     assert_compliance("-d0 -r4 -t10", 83);
 }

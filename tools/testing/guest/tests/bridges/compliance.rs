@@ -7,17 +7,15 @@ use cec_guest::tools::*;
 
 fn all_suites(chip: Chip, peer: Device, bridge: Device, warnings: u32) {
     let (peer_node, node) = (peer.node, bridge.node);
-    let follow = |node| spawn(&format!("cec-follower -d{node} >/dev/null"));
     set("connector", 1);
     chip.plug(&bridge, 0x1000);
     run(&format!("cec-ctl -d{peer_node} --tv --phys-addr 0.0.0.0"));
     run(&format!("cec-ctl -d{node} --playback"));
-    let _tv = follow(peer_node);
     let printed = run(&format!("cec-compliance -d{node} -A"));
     let total = format!(": 11, Succeeded: 11, Failed: 0, Warnings: {warnings}");
     assert!(printed.contains(&total), "{printed}");
 
-    let _player = follow(node);
+    let _followers = followers([peer_node, node]);
     assert_compliance(&format!("-d{node} -r0 -t10"), 87);
     assert_compliance(&format!("-d{peer_node} -r4 -t10"), 83);
 }

@@ -42,7 +42,7 @@ impl Side {
     /// Ours shows monitors another device's poll of the adapter's address, and the C core does not.
     fn is_poll_from_own_address(&self, message: &cec_msg) -> bool {
         let initiator = message.msg[0] >> 4;
-        let is_own = initiator != 15 && self.monitor.addresses() & 1 << initiator != 0;
+        let is_own = initiator != 15 && self.monitor.addresses() & (1 << initiator) != 0;
         is_own && message.len == 1 && message.tx_status == 0
     }
 

@@ -77,9 +77,8 @@ pub fn score(core: Core, mut rig: impl Rig) -> Vec<String> {
     let player = bus.player(&rig);
     replug(&bus, &rig, &player, 0x2000, 1000);
 
-    let (node, tv) = (player.node, bus.tv.node);
+    let node = player.node;
     drop((player, bus));
-    let _tv = tools::spawn(&format!("cec-follower -d{tv} >/dev/null"));
     let verdicts = adapter_suite(node);
     rig.remove();
     verdicts

@@ -5,24 +5,23 @@
 use super::{connect_vivid, trial::adapter_suite, Core, Vivid};
 use cec_guest::*;
 
-fn tv_and_player(core: Core) -> ([tools::Daemon; 2], Vivid) {
+fn tv_and_player(core: Core) -> Vivid {
     let vivid = Vivid::load(core, "");
     tools::run("cec-ctl -d0 --tv && cec-ctl -d1 --playback");
-    (
-        [0, 1].map(|node| tools::spawn(&format!("cec-follower -d{node} >/dev/null"))),
-        vivid,
-    )
+    vivid
 }
 
 #[test]
 fn passes_the_remote_suite_as_a_tv() {
-    let _followers = tv_and_player(Core::Rust);
+    let _vivid = tv_and_player(Core::Rust);
+    let _followers = tools::followers([0, 1]);
     tools::assert_compliance("-d1 -r0 -t10", 89);
 }
 
 #[test]
 fn passes_the_remote_suite_as_a_player() {
-    let _followers = tv_and_player(Core::Rust);
+    let _vivid = tv_and_player(Core::Rust);
+    let _followers = tools::followers([0, 1]);
     tools::assert_compliance("-d0 -r4 -t10", 83);
 }
 
@@ -30,7 +29,7 @@ fn passes_the_remote_suite_as_a_player() {
 #[test]
 fn scores_the_same_in_the_adapter_suite() {
     let [theirs, ours] = [Core::C, Core::Rust].map(|core| {
-        let _followers = tv_and_player(core);
+        let _vivid = tv_and_player(core);
         adapter_suite(1)
     });
     assert!(

@@ -7,7 +7,6 @@ use crate::common::{ABORTED, LONGEST, SENT};
 
 fn passes_compliance(rig: &Rig) {
     drop(rig.player());
-    let _tv = tools::spawn(&format!("cec-follower -d{} >/dev/null", rig.tv.node));
     tools::assert_compliance(&format!("-d{} -A", rig.node()), 11);
 }
 

@@ -8,20 +8,18 @@ use cec_guest::{
     *,
 };
 
-/// Sets a TV and a player up as a user would. Returns their nodes and their followers.
-fn tv_and_player(drivers: [Driver; 2]) -> ([u32; 2], [Daemon; 2]) {
+/// Sets a TV and a player up as a user would. Returns their nodes.
+fn tv_and_player(drivers: [Driver; 2]) -> [u32; 2] {
     let [tv, player] = gpio::open(drivers, "").map(|device| device.node);
     run(&format!("cec-ctl -d{tv} --tv --phys-addr 0.0.0.0"));
     run(&format!(
         "cec-ctl -d{player} --playback --phys-addr 1.0.0.0"
     ));
-    let followers = [tv, player].map(|node| spawn(&format!("cec-follower -d{node} >/dev/null")));
-    ([tv, player], followers)
+    [tv, player]
 }
 
 fn adapter_suite(peer: Driver, tested: Driver) {
-    let ([_, player], [_tv, own_follower]) = tv_and_player([peer, tested]);
-    drop(own_follower);
+    let [_, player] = tv_and_player([peer, tested]);
     assert_compliance(&format!("-d{player} -A"), 11);
 }
 
@@ -42,12 +40,14 @@ fn the_c_driver_passes_the_adapter_suite_on_our_core() {
 
 #[test]
 fn remote_suite_against_a_tv() {
-    let ([_, player], _followers) = tv_and_player([Rust; 2]);
+    let nodes @ [_, player] = tv_and_player([Rust; 2]);
+    let _followers = followers(nodes);
     assert_compliance(&format!("-d{player} -r0 -t10"), 87);
 }
 
 #[test]
 fn remote_suite_against_a_player() {
-    let ([tv, _], _followers) = tv_and_player([Rust; 2]);
+    let nodes @ [tv, _] = tv_and_player([Rust; 2]);
+    let _followers = followers(nodes);
     assert_compliance(&format!("-d{tv} -r4 -t10"), 83);
 }
