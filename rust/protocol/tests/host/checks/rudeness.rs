@@ -182,16 +182,17 @@ impl Run<'_> {
     }
 
     fn audit(&mut self) {
-        let now = self.bus.rig.now();
-        for (sequence, since) in &self.unsent {
-            assert!(now - since <= FRAME_BOUND, "frame {sequence} never ends");
-        }
         self.bus.rig.driver.cancelled.clear();
         self.bus.rig.driver.spent.clear();
         for sent in std::mem::take(&mut self.bus.rig.adapter.host.effects).sent {
-            let is_programs = self.unsent.remove(&sent.sequence).is_some();
-            let got_through = is_programs && sent.tx.status.has(TxStatus::OK);
+            let since = self.unsent.remove(&sent.sequence);
+            assert!(since.is_none_or(|since| sent.tx_at - since <= FRAME_BOUND));
+            let got_through = since.is_some() && sent.tx.status.has(TxStatus::OK);
             (self.reached).count_if(got_through && self.bus.pest.is_some(), "sent beside a pest");
+        }
+        let now = self.bus.rig.now();
+        for (sequence, since) in &self.unsent {
+            assert!(now - since <= FRAME_BOUND, "frame {sequence} never ends");
         }
     }
 
