@@ -4,7 +4,7 @@
 //!
 //! This crate is linked into `cec_core.ko`. A wrapper for a subsystem that only some drivers use
 //! is `#[inline]` or generic, so that `cec_core` does not come to depend on that subsystem. The
-//! only others with that attribute are a few of one or two instructions that each frame passes.
+//! only others with that attribute are a few of one or two instructions.
 //!
 //! As with the `kernel` crate's registrations, a guard that is leaked leaves the kernel able to call
 //! its module's code. The memory that it holds stays valid, but that module must not be unloaded.

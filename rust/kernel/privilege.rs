@@ -16,6 +16,8 @@ pub enum Privilege {
 
 impl Privilege {
     /// Whether the current task has it. The kernel audits the question, so ask only when needed.
+    // As a symbol of its own, it gets no version from gendwarfksyms.
+    #[inline]
     pub fn is_held(self) -> bool {
         // SAFETY: `self` is a valid capability number.
         unsafe { bindings::capable(self as i32) }
