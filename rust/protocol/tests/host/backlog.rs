@@ -8,19 +8,7 @@ use std::{iter::from_fn, mem::take};
 const MODES: [u32; 6] = [1, 0x11, 0x11, 0xd0, 0xe0, 0xf0];
 
 fn ask(rig: &mut Rig, id: HandleId, text: &str, reply: u8, timeout_ms: u32) -> Option<u32> {
-    let sender = Sender {
-        handle: Some(id),
-        blocking: false,
-        may_send_raw: false,
-    };
-    let request = Request {
-        reply,
-        timeout_ms,
-        ..frame(text).into()
-    };
-    let submitted = rig.adapter.transmit(sender, &request).ok()?;
-    rig.drain();
-    Some(submitted.message.sequence)
+    rig.ask_from(id, text, reply, timeout_ms).ok()
 }
 
 /// Runs `step` with a little time, as often as it takes to return `true`.

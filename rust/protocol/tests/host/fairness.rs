@@ -65,19 +65,7 @@ fn no_frame_overtakes_an_announcement() {
 }
 
 fn ask_for_an_hour(rig: &mut Rig, id: HandleId, text: &str, reply: u8) -> Result<u32, Refusal> {
-    let sender = Sender {
-        handle: Some(id),
-        blocking: false,
-        may_send_raw: false,
-    };
-    let request = Request {
-        reply,
-        timeout_ms: 3_600_000,
-        ..frame(text).into()
-    };
-    let sequence = rig.adapter.transmit(sender, &request)?.message.sequence;
-    rig.drain();
-    Ok(sequence)
+    rig.ask_from(id, text, reply, 3_600_000)
 }
 
 #[test]

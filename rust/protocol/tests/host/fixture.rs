@@ -76,6 +76,29 @@ impl Rig {
         Ok(self.adapter.transmit(DRIVER, &request)?.ticket.unwrap())
     }
 
+    /// Has a handle send a request without blocking, and returns its sequence number.
+    pub fn ask_from(
+        &mut self,
+        id: HandleId,
+        text: &str,
+        reply: u8,
+        timeout_ms: u32,
+    ) -> Result<u32, Refusal> {
+        let sender = Sender {
+            handle: Some(id),
+            blocking: false,
+            may_send_raw: false,
+        };
+        let request = Request {
+            reply,
+            timeout_ms,
+            ..frame(text).into()
+        };
+        let sequence = self.adapter.transmit(sender, &request)?.message.sequence;
+        self.drain();
+        Ok(sequence)
+    }
+
     pub fn result(&mut self, ticket: Ticket) -> Message {
         self.adapter
             .collect(ticket)
