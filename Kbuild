@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 
+include $(src)/rust/kernel/series/series.mk
+
 ifneq ($(KBUILD_EXTMOD),)
 # Out of tree, Kconfig is not read: build each module whose kernel dependencies are on.
 # $(call cec-module,SYMBOL,MODULE,DEPENDENCIES)
@@ -10,7 +12,9 @@ cec-module = $(if $(call cec-missing,$(3)), \
 
 $(call cec-module,CEC_RUST,cec_core,RUST)
 $(call cec-module,CEC_RUST_DW_HDMI,cec_dw_hdmi_rust,RUST)
-ifeq ($(CONFIG_I2C),m)
+ifdef cec-lacks-i2c
+$(info Skipping cec_tda9950_rust: this kernel's Rust has no I2C)
+else ifeq ($(CONFIG_I2C),m)
 $(info Skipping cec_tda9950_rust: the kernel's I2C is a module, and Rust needs it built in)
 else
 $(call cec-module,CEC_RUST_TDA9950,cec_tda9950_rust,RUST I2C)
@@ -27,18 +31,20 @@ endif
 include $(src)/rust/rules.mk
 
 obj-$(CONFIG_CEC_RUST) += cec_core.o
-cec-core-crates := rust/protocol/lib.o rust/kernel/lib.o drivers/cec/core/cec_core.o
-cec_core-y := $(cec-core-crates) drivers/cec/core/exports.o rust/kernel/tracepoints.o
+cec-core-crates := rust/protocol/cec_protocol.o rust/kernel/cec_kernel.o drivers/cec/core/cec_core.o
+cec_core-y := $(cec-core-crates) drivers/cec/core/exports.o rust/kernel/tracepoints.o \
+	rust/kernel/series/helpers.o
 CFLAGS_rust/kernel/tracepoints.o := -I$(src)/rust/kernel
-$(eval $(call cec-crate,rust/protocol/lib.o,cec_protocol))
-$(eval $(call cec-crate,rust/kernel/lib.o,cec_kernel))
-$(eval $(call cec-crate,drivers/cec/core/cec_core.o,cec_core,cec_protocol cec_kernel))
+$(eval $(call cec-crate,rust/protocol/cec_protocol.o))
+$(eval $(call cec-crate,rust/kernel/cec_kernel.o))
+$(eval $(call cec-crate,drivers/cec/core/cec_core.o,cec_protocol cec_kernel))
 $(eval $(call cec-exports,drivers/cec/core/exports.o,$(cec-core-crates)))
-$(eval $(call cec-bindings,rust/kernel/lib.o))
-$(eval $(call cec-bindgen,rust/kernel/lib.o,rust/kernel/uapi_generated.rs,include/uapi/cec_core.h, \
+$(eval $(call cec-features,rust/kernel/cec_kernel.o))
+$(eval $(call cec-bindings,rust/kernel/cec_kernel.o))
+$(eval $(call cec-bindgen,rust/kernel/cec_kernel.o,rust/kernel/uapi_generated.rs,include/uapi/cec_core.h, \
 	--explicit-padding --with-derive-default --allowlist-type 'cec_.*' --allowlist-var 'CEC_.*'))
 # Kbuild has no link-time optimisation for Rust. This lets the core inline the protocol all the same.
-RUSTFLAGS_rust/protocol/lib.o += --cfg kbuild -Zcross-crate-inline-threshold=always
+RUSTFLAGS_rust/protocol/cec_protocol.o += --cfg kbuild -Zcross-crate-inline-threshold=always
 
 # What every driver can use.
 cec-api := cec_core cec_kernel cec_protocol
@@ -50,32 +56,32 @@ $(obj)/kit.mk: $(src)/rust/kit.mk FORCE
 
 obj-$(CONFIG_CEC_RUST_DW_HDMI) += cec_dw_hdmi_rust.o
 cec_dw_hdmi_rust-y := drivers/cec/dw_hdmi/cec_dw_hdmi_rust.o
-$(eval $(call cec-crate,$(cec_dw_hdmi_rust-y),cec_dw_hdmi_rust,$(cec-api)))
+$(eval $(call cec-crate,$(cec_dw_hdmi_rust-y),$(cec-api)))
 
 obj-$(CONFIG_CEC_RUST_TDA9950) += cec_tda9950_rust.o
 cec_tda9950_rust-y := drivers/cec/tda9950/cec_tda9950_rust.o
-$(eval $(call cec-crate,$(cec_tda9950_rust-y),cec_tda9950_rust,$(cec-api)))
+$(eval $(call cec-crate,$(cec_tda9950_rust-y),$(cec-api)))
 
 obj-$(CONFIG_CEC_RUST_SIM) += cec_sim.o
 cec_sim-y := drivers/cec/sim/cec_sim.o drivers/cec/sim/exports.o
-$(eval $(call cec-crate,drivers/cec/sim/cec_sim.o,cec_sim,$(cec-api)))
+$(eval $(call cec-crate,drivers/cec/sim/cec_sim.o,$(cec-api)))
 $(eval $(call cec-exports,drivers/cec/sim/exports.o,drivers/cec/sim/cec_sim.o))
 
 obj-$(CONFIG_CEC_RUST_GPIO) += cec_gpio_rust.o
 cec_gpio_rust-y := drivers/cec/gpio/cec_gpio_rust.o
-$(eval $(call cec-crate,drivers/cec/gpio/cec_gpio_rust.o,cec_gpio_rust,$(cec-api)))
+$(eval $(call cec-crate,drivers/cec/gpio/cec_gpio_rust.o,$(cec-api)))
 
 obj-$(CONFIG_CEC_RUST_COMPAT) += cec.o
 cec-y := drivers/cec/compat/cec.o drivers/cec/compat/exports.o
-$(eval $(call cec-crate,drivers/cec/compat/cec.o,cec,$(cec-api)))
+$(eval $(call cec-crate,drivers/cec/compat/cec.o,$(cec-api)))
 $(eval $(call cec-bindings,drivers/cec/compat/cec.o))
 # A compiled driver only loads if each symbol has the version that the C framework gave it.
 $(obj)/drivers/cec/compat/exports.o: private cmd_gensymtypes_c = \
 	awk '$$3 ~ /cec\/core\/cec$$/ { print "$(pound)SYMVER", $$2, $$1 }' $(objtree)/Module.symvers
 
 ifeq ($(CEC_RUSTDOC),y)
-$(eval $(call cec-rustdoc,rust/protocol/lib.o,cec_protocol))
-$(eval $(call cec-rustdoc,rust/kernel/lib.o,cec_kernel,cec_protocol))
+$(eval $(call cec-rustdoc,rust/protocol/cec_protocol.o,cec_protocol))
+$(eval $(call cec-rustdoc,rust/kernel/cec_kernel.o,cec_kernel,cec_protocol))
 $(eval $(call cec-rustdoc,drivers/cec/core/cec_core.o,cec_core,cec_kernel))
 $(eval $(call cec-rustdoc,drivers/cec/sim/cec_sim.o,cec_sim,cec_core))
 endif

@@ -13,7 +13,8 @@ kdir = $(MO)/kdir
 modules: ## Build the modules for KDIR (default: the running kernel) into MO (default: build)
 	@tools/install/select-kernel $(KDIR) $(kdir)
 	+$(MAKE) -C $(kdir) M=$(CURDIR) MO=$(abspath $(MO)) \
-		$(if $(wildcard $(KDIR)/Module.symvers),,KBUILD_MODPOST_WARN=1) modules
+		$(if $(wildcard $(KDIR)/Module.symvers),,KBUILD_MODPOST_WARN=1) modules || \
+		{ echo 'The build failed. Nothing was installed, so the kernel keeps the cec module that it has.' >&2; false; }
 
 install: modules ## Install them ahead of the kernel's own cec module, with the vendor kit
 	+@tools/install/install $(kdir) $(MO)

@@ -3,13 +3,16 @@
 
 cec-out := $(abspath $(obj))
 
-# $(call cec-crate,OBJECT,NAME,CRATES IT USES), after the calls for those crates.
+# Kbuild calls a crate after its file.
+cec-name = $(basename $(notdir $(1)))
+
+# $(call cec-crate,OBJECT,CRATES IT USES), after the calls for those crates.
 define cec-crate
-cec-object-$(2) := $(obj)/$(1)
-RUSTFLAGS_$(1) += --crate-name $(2) --emit=metadata=$(cec-out)/lib$(2).rmeta \
-	-L $(cec-out) $(addprefix --extern ,$(3)) $(CEC_RUSTFLAGS)
-$(obj)/$(1): $(foreach crate,$(3),$(cec-object-$(crate)))
-clean-files += lib$(2).rmeta
+cec-object-$(cec-name) := $(obj)/$(1)
+RUSTFLAGS_$(1) += --emit=metadata=$(cec-out)/lib$(cec-name).rmeta \
+	-L $(cec-out) $(addprefix --extern ,$(2)) $(CEC_RUSTFLAGS)
+$(obj)/$(1): $(foreach crate,$(2),$(cec-object-$(crate)))
+clean-files += lib$(cec-name).rmeta
 endef
 
 # modpost refuses longer names.
@@ -47,9 +50,9 @@ cec-bindgen-c-flags = -Wp,-MMD,$(depfile) $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
 	--target=$(cec-bindgen-target) -w -fno-builtin -D__BINDGEN__ -DMODULE
 
 quiet_cmd_cec_bindgen = BINDGEN $@
-      cmd_cec_bindgen = $(BINDGEN) $< $(cec-bindgen-flags) --rust-target 1.85 --use-core \
-	--ctypes-prefix ffi --no-layout-tests --no-doc-comments --no-debug '.*' --formatter none \
-	-o $@ -- $(cec-bindgen-c-flags)
+      cmd_cec_bindgen = $(BINDGEN) $< $(cec-bindgen-flags) $(cec-more-bindgen-flags) \
+	--rust-target 1.85 --use-core --ctypes-prefix ffi --no-doc-comments --no-debug '.*' \
+	--formatter none -o $@ -- $(cec-bindgen-c-flags)
 
 # A crate includes the generated files from below this directory.
 export CEC_GENERATED := $(cec-out)
@@ -64,7 +67,8 @@ $(obj)/$(2): $(src)/$(3) FORCE
 endef
 
 # $(call cec-bindings,CRATE OBJECT): what bindings.allow beside it lists of bindings.h. The crate
-# supplies the types that those refer to, most of them from `kernel::bindings`.
+# supplies the types that those refer to, most of them from `kernel::bindings`. It only compiles
+# if each struct then has the size and the offsets that it has in C.
 cec-bindings = $(call cec-bindgen,$(1),$(dir $(1))bindings_generated.rs,$(dir $(1))bindings.h, \
 	--no-recursive-allowlist \
 	$(shell sed -n "s/^[^$(pound)].*/--allowlist-item '&'/p" $(src)/$(dir $(1))bindings.allow))

@@ -6,14 +6,24 @@ set -euo pipefail
 
 REPO=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 CACHE=${CEC_CACHE:-${XDG_CACHE_HOME:-${HOME:-}/.cache}/cec-rust}
-KERNEL_SERIES=7.3
-export REPO CACHE KERNEL_SERIES
+# The series of Linux that are tested. Any from the oldest on is tried.
+OLDEST_SERIES=6.18
+NEWEST_SERIES=7.3
+export REPO CACHE OLDEST_SERIES NEWEST_SERIES
 
 say() { printf '==> %s\n' "$*" >&2; }
 
 die() {
 	printf 'error: %s\n' "$*" >&2
 	exit 1
+}
+
+# Whether the version $1 is older than $2.
+is_older() { ! sort -CV <<<"$2"$'\n'"$1"; }
+
+# Refuses the release $1 of Linux if it is too old.
+need_series() {
+	! is_older "$1" "$OLDEST_SERIES" || die "Linux $1 is too old: these modules need $OLDEST_SERIES or later"
 }
 
 # Prints a short cache key for standard input.

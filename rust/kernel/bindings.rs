@@ -14,9 +14,12 @@
     non_camel_case_types,
     non_snake_case,
     non_upper_case_globals,
-    unsafe_op_in_unsafe_fn
+    unreachable_pub,
+    unsafe_op_in_unsafe_fn,
+    unused_imports
 )]
 
+pub use crate::series::missing_bindings::*;
 pub use kernel::bindings::*;
 use kernel::ffi;
 

@@ -2,9 +2,9 @@
 
 //! A major number whose nodes offer ioctl and poll. `MiscDevice` has no poll.
 
-use crate::{bindings, module::THIS_MODULE, wait::WaitQueue};
+use crate::{bindings, module::THIS_MODULE, series::prelude::*, wait::WaitQueue};
 use core::marker::PhantomData;
-use kernel::{error::from_result, fs::LocalFile, prelude::*, sync::Arc};
+use kernel::{error::from_result, fs::LocalFile, sync::Arc};
 
 /// The `EPOLL*` bits.
 pub mod poll {
@@ -100,7 +100,7 @@ impl<T: FileOps> Operations<T> {
         open: Some(Self::open),
         release: Some(Self::release),
         unlocked_ioctl: Some(Self::ioctl),
-        compat_ioctl: bindings::compat_ptr_ioctl,
+        compat_ioctl: crate::series::COMPAT_IOCTL,
         poll: Some(Self::poll),
         ..pin_init::zeroed()
     };

@@ -5,8 +5,11 @@
 //! Those of `kernel::debugfs` set no owner, so a module can be unloaded under an open one. These
 //! all run code of `cec_core`, which an open file keeps loaded.
 
-use crate::bindings::{S_IFMT, S_IFREG};
-use kernel::{prelude::*, seq_file::SeqFile, sync::Arc};
+use crate::{
+    bindings::{S_IFMT, S_IFREG},
+    series::prelude::*,
+};
+use kernel::{seq_file::SeqFile, sync::Arc};
 
 #[cfg(CONFIG_DEBUG_FS)]
 mod operations;
@@ -138,7 +141,7 @@ impl Dir {
 #[cfg(CONFIG_DEBUG_FS)]
 impl Drop for Dir {
     fn drop(&mut self) {
-        use kernel::sync::atomic::{atomic_load, Acquire};
+        use crate::series::atomic::{atomic_load, Acquire};
 
         if self.dentry.is_null() {
             return;

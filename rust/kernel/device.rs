@@ -2,19 +2,31 @@
 
 //! What `kernel::device::Device` does not tell.
 
-use crate::{bindings, series};
+use crate::{
+    bindings,
+    series::{
+        self,
+        atomic::{atomic_load, Relaxed},
+        prelude::*,
+    },
+};
 use core::ptr::null_mut;
 use kernel::{
     device::{Bound, Device, DeviceContext},
     platform,
-    prelude::*,
-    sync::atomic::{atomic_load, Relaxed},
 };
 
 /// The `struct device` behind `device`.
 pub fn as_raw<Ctx: DeviceContext>(device: &Device<Ctx>) -> *mut bindings::device {
     // `Device` is a transparent wrapper.
     core::ptr::from_ref(device).cast_mut().cast()
+}
+
+/// The name of `device`.
+pub fn name(device: &Device<Bound>) -> &CStr {
+    // SAFETY: A bound device has been added, and so its object has the name. Only network devices
+    // are renamed.
+    unsafe { CStr::from_char_ptr((*as_raw(device)).kobj.name) }
 }
 
 /// The name of the driver that `device` is bound to.

@@ -8,9 +8,10 @@ use crate::{
     bindings,
     device::{self, as_raw},
     irq::grant::{self, Grantor},
+    series::prelude::*,
 };
 use core::ptr::NonNull;
-use kernel::{device::Device, error::from_err_ptr, prelude::*};
+use kernel::{device::Device, error::from_err_ptr};
 
 /// How a line is used.
 #[derive(Clone, Copy)]

@@ -2,8 +2,8 @@
 
 //! Keeping other modules loaded, and learning that one goes.
 
-use crate::bindings;
-use kernel::{error::to_result, prelude::*, sync::Arc, types::Opaque};
+use crate::{bindings, series::prelude::*};
+use kernel::{error::to_result, sync::Arc, types::Opaque};
 
 /// The module that the calling code is linked into, once this is inlined.
 pub(crate) const THIS_MODULE: *mut bindings::module = &raw mut bindings::__this_module;

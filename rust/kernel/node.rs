@@ -2,7 +2,12 @@
 
 //! A device in sysfs and `/dev`, with attributes and system-sleep callbacks.
 
-use crate::{bindings, device::as_raw, sysfs::PolledFile};
+use crate::{
+    bindings,
+    device::as_raw,
+    series::{self, prelude::*, text::as_char_ptr_in_const_context},
+    sysfs::PolledFile,
+};
 use core::{
     fmt,
     marker::PhantomData,
@@ -12,8 +17,7 @@ use kernel::{
     device::Device,
     error::{from_err_ptr, from_result, to_result},
     page::PAGE_SIZE,
-    prelude::*,
-    str::{as_char_ptr_in_const_context, Formatter},
+    str::Formatter,
     sync::Arc,
 };
 
@@ -118,8 +122,7 @@ impl<T: NodeOps> Attribute<T> {
         let mut raw: bindings::device_attribute = pin_init::zeroed();
         raw.attr.name = as_char_ptr_in_const_context(name);
         raw.attr.mode = mode;
-        raw.__bindgen_anon_1.show = Some(Self::show);
-        raw.__bindgen_anon_2.store = Some(Self::store);
+        series::set_callbacks(&mut raw, Self::show, Self::store);
         Self {
             raw,
             name,
@@ -297,7 +300,7 @@ impl<T: NodeOps> Node<T> {
         // part of `inner`, or outlives its `device_del`. From `device_initialize` on, the last
         // `put_device` frees `inner`.
         unsafe {
-            (*inner).group.__bindgen_anon_2.attrs = (*inner).attributes.as_mut_ptr();
+            series::set_files(&mut (*inner).group, (*inner).attributes.as_mut_ptr());
             (*inner).groups[0] = &raw const (*inner).group;
             (*device).groups = (&raw mut (*inner).groups).cast();
             (*device).type_ = Inner::<T>::TYPE;

@@ -2,7 +2,8 @@
 
 //! Following references in the device tree.
 
-use kernel::{device::Device, prelude::*, sync::aref::ARef};
+use crate::series::prelude::*;
+use kernel::{device::Device, sync::aref::ARef};
 
 /// The platform device or I2C client that `property` of `device` refers to.
 ///

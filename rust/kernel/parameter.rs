@@ -2,14 +2,13 @@
 
 //! Module parameters that root can read and change in sysfs, which those of `module!` are not.
 
-use crate::{bindings, module::THIS_MODULE};
-use core::cell::UnsafeCell;
-use kernel::{
-    module_param::KernelParam,
-    prelude::*,
-    str::as_char_ptr_in_const_context,
-    sync::atomic::{atomic_load, Relaxed},
+use crate::{
+    bindings,
+    module::THIS_MODULE,
+    series::atomic::{atomic_load, Relaxed},
 };
+use core::cell::UnsafeCell;
+use kernel::{prelude::*, str::as_char_ptr_in_const_context};
 
 /// A type that the kernel can parse and show.
 ///
@@ -66,13 +65,18 @@ impl<T: Value> Parameter<T> {
         unsafe { T::load(self.0.get()) }
     }
 
+    /// The current value, by the name that the parameters of `module!` have for it.
+    pub fn value(&self) -> T {
+        self.get()
+    }
+
     #[doc(hidden)]
-    pub const fn declaration(&'static self, name: &'static CStr) -> KernelParam {
-        KernelParam::new(bindings::kernel_param {
+    pub const fn declaration(&'static self, name: &'static CStr, mode: u16) -> Declaration {
+        Declaration(bindings::kernel_param {
             name: as_char_ptr_in_const_context(name),
             mod_: THIS_MODULE,
             ops: T::OPS,
-            perm: 0o644,
+            perm: mode,
             level: -1,
             flags: 0,
             __bindgen_anon_1: bindings::kernel_param__bindgen_ty_1 {
@@ -82,6 +86,13 @@ impl<T: Value> Parameter<T> {
     }
 }
 
+#[doc(hidden)]
+#[repr(transparent)]
+pub struct Declaration(bindings::kernel_param);
+
+// SAFETY: Only the kernel uses it.
+unsafe impl Sync for Declaration {}
+
 /// Makes a static [`Parameter`] a parameter of the calling module.
 ///
 /// ```ignore
@@ -90,11 +101,19 @@ impl<T: Value> Parameter<T> {
 #[macro_export]
 macro_rules! writable_parameter {
     ($name:literal: $type:literal = $value:path, $description:literal) => {
+        $crate::declare_parameter!(0o644, $name, $type, $value, $description);
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! declare_parameter {
+    ($mode:literal, $name:expr, $type:literal, $value:path, $description:literal) => {
         const _: () = {
             #[link_section = "__param"]
             #[used(compiler)]
-            static DECLARATION: ::kernel::module_param::KernelParam =
-                $value.declaration(::kernel::c_str!($name));
+            static DECLARATION: $crate::parameter::Declaration =
+                $value.declaration(::kernel::c_str!($name), $mode);
 
             const TEXT: &str = concat!(
                 concat!("parmtype=", $name, ":", $type, "\0"),

@@ -2,11 +2,10 @@
 
 //! A workqueue of a module's own, for work that must have ended before the module goes.
 
-use crate::bindings;
+use crate::{bindings, series::prelude::*};
 use core::ptr::NonNull;
 use kernel::{
     alloc::{AllocError, Flags},
-    prelude::*,
     workqueue::{Queue, RawWorkItem},
 };
 

@@ -4,9 +4,17 @@
 
 #![cfg(CONFIG_RC_CORE)]
 
-use crate::{bindings, device::as_raw};
+use crate::{
+    bindings,
+    device::as_raw,
+    series::{
+        self,
+        prelude::*,
+        text::{shown, CString},
+    },
+};
 use core::ptr::NonNull;
-use kernel::{device::Device, error::to_result, prelude::*, str::CString};
+use kernel::{device::Device, error::to_result};
 
 /// A held key is repeated at least every 500 ms; CEC adds 50 ms before it counts as released.
 const RELEASE_AFTER_US: u32 = 550_000;
@@ -28,7 +36,7 @@ unsafe impl Send for RemoteControl {}
 impl RemoteControl {
     /// Registers a remote control with the `rc-cec` keymap.
     pub fn register(parent: &Device, name: &CStr) -> Result<Self> {
-        let phys = CString::try_from_fmt(fmt!("{name}/input0"))?;
+        let phys = CString::try_from_fmt(fmt!("{}/input0", shown(name)))?;
         let name = CString::try_from(name)?;
         // SAFETY: It has no requirement.
         let device =
@@ -78,9 +86,6 @@ impl RemoteControl {
 impl Drop for RemoteControl {
     fn drop(&mut self) {
         // SAFETY: By the type invariant.
-        unsafe {
-            bindings::rc_unregister_device(self.device.as_ptr());
-            bindings::rc_free_device(self.device.as_ptr());
-        }
+        unsafe { series::destroy_remote_control(self.device.as_ptr()) };
     }
 }

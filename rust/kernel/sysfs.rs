@@ -2,9 +2,9 @@
 
 //! Waking the programs that poll a file in sysfs.
 
-use crate::{bindings, device::as_raw};
+use crate::{bindings, device::as_raw, series::prelude::*};
 use core::ptr::{null, NonNull};
-use kernel::{device::Device, prelude::*};
+use kernel::device::Device;
 
 /// A file in sysfs. It may outlive its removal, after which there is nobody to wake.
 ///

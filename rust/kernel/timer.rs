@@ -5,14 +5,18 @@
 //! `kernel::time::hrtimer` hands out a handle for each start, and dropping one blocks, so it cannot
 //! be set anew under a spinlock that its callback takes.
 
-use crate::{bindings, series, Invariant};
+use crate::{
+    bindings,
+    series::{
+        self,
+        atomic::{null_pointer, Acquire, AtomicPointer, Release},
+    },
+    Invariant,
+};
 use core::{marker::PhantomData, ptr::null_mut};
 use kernel::{
     prelude::*,
-    sync::{
-        atomic::{Acquire, Atomic, Release},
-        Arc,
-    },
+    sync::Arc,
     time::{ClockSource, Monotonic},
     types::Opaque,
 };
@@ -31,6 +35,10 @@ pub fn raw_now() -> u64 {
 
 /// Something that contains a [`Timer`].
 pub trait HasTimer: Send + Sync + Sized {
+    /// Whether [`Self::expired`] runs in hard interrupt context even on a real-time kernel, where it
+    /// can then take only a [`HardLock`](series::HardLock). Other timers run in a thread there.
+    const HARD: bool = false;
+
     /// The timer.
     fn timer(&self) -> &Timer<Self>;
     /// The deadline has passed. Runs in hard interrupt context, and may set the timer again.
@@ -48,7 +56,8 @@ pub trait HasTimer: Send + Sync + Sized {
 pub struct Timer<T> {
     #[pin]
     timer: Opaque<bindings::hrtimer>,
-    owner: Atomic<*mut c_void>,
+    mode: bindings::hrtimer_mode,
+    owner: AtomicPointer,
     _owner: PhantomData<Invariant<T>>,
 }
 
@@ -60,13 +69,18 @@ unsafe impl<T> Sync for Timer<T> {}
 impl<T: HasTimer> Timer<T> {
     /// A timer that is not set.
     pub fn new() -> impl PinInit<Self> {
+        let mode = match T::HARD && series::IS_REAL_TIME {
+            true => bindings::hrtimer_mode_HRTIMER_MODE_ABS_HARD,
+            false => bindings::hrtimer_mode_HRTIMER_MODE_ABS,
+        };
         pin_init!(Self {
             // SAFETY: `slot` is pinned memory for an `hrtimer`.
             timer <- Opaque::ffi_init(|slot| unsafe {
                 let clock = bindings::CLOCK_MONOTONIC as bindings::clockid_t;
-                bindings::hrtimer_setup(slot, Some(Self::run), clock, MODE)
+                bindings::hrtimer_setup(slot, Some(Self::run), clock, mode)
             }),
-            owner: Atomic::new(null_mut()),
+            mode,
+            owner: null_pointer(),
             _owner: PhantomData,
         })
     }
@@ -104,14 +118,12 @@ impl<T: HasTimer> Timer<T> {
     }
 }
 
-const MODE: bindings::hrtimer_mode = bindings::hrtimer_mode_HRTIMER_MODE_ABS;
-
 impl<T> Timer<T> {
     /// Sets the deadline, in place of any other.
     pub fn set(&self, deadline: u64) {
         let deadline = i64::try_from(deadline).unwrap_or(i64::MAX);
         // SAFETY: By the type invariant, the timer is set up.
-        unsafe { bindings::hrtimer_start_range_ns(self.timer.get(), deadline, 0, MODE) };
+        unsafe { bindings::hrtimer_start_range_ns(self.timer.get(), deadline, 0, self.mode) };
     }
 
     /// Takes the deadline away. A callback that has begun runs on.

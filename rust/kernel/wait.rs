@@ -3,16 +3,19 @@
 //! A wait queue with killable waits and precise deadlines, whose wake-ups can be bounded, all of
 //! which `CondVar` lacks.
 
-use crate::{bindings, series::SpinLockIrqBackend};
+use crate::{
+    bindings,
+    series::{
+        self,
+        atomic::{atomic_load, atomic_store, Relaxed},
+        prelude::*,
+        SpinLockIrqBackend,
+    },
+};
 use core::{mem::MaybeUninit, ptr::without_provenance_mut};
 use kernel::{
-    container_of,
-    prelude::*,
-    static_lock_class,
-    sync::{
-        atomic::{atomic_load, atomic_store, Relaxed},
-        lock::{Guard, Lock},
-    },
+    container_of, static_lock_class,
+    sync::lock::{Guard, Lock},
     task::might_sleep,
     types::Opaque,
 };
@@ -52,7 +55,7 @@ impl WaitQueue {
             // SAFETY: `slot` is pinned memory for a queue; the name and class are static.
             head <- Opaque::ffi_init(|slot| unsafe {
                 let name = c"cec_wait_queue".as_char_ptr();
-                bindings::__init_waitqueue_head(slot, name, static_lock_class!().as_ptr())
+                bindings::__init_waitqueue_head(slot, name, series::raw_class(static_lock_class!()))
             }),
         })
     }
@@ -112,7 +115,11 @@ impl WaitQueue {
         unsafe {
             let mut link = (*list).next;
             while link != list {
-                bindings::list_add_tail(bookmark, (*link).next);
+                let next = (*link).next;
+                (*bookmark).prev = link;
+                (*bookmark).next = next;
+                (*next).prev = bookmark;
+                atomic_store(&raw mut (*link).next, bookmark, Relaxed);
                 wake(link, bits);
                 drop(guard);
                 might_sleep();

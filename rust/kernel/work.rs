@@ -4,14 +4,18 @@
 //!
 //! `kernel::workqueue::Work` takes a reference each time it is queued, and cannot be cancelled.
 
-use crate::{bindings, Invariant};
+use crate::{
+    bindings,
+    series::{
+        self,
+        atomic::{null_pointer, Acquire, AtomicPointer, Full, Release},
+    },
+    Invariant,
+};
 use core::{marker::PhantomData, ptr::null_mut};
 use kernel::{
     prelude::*,
-    sync::{
-        atomic::{Acquire, Atomic, Full, Release},
-        Arc, LockClassKey,
-    },
+    sync::{Arc, LockClassKey},
     types::Opaque,
 };
 
@@ -35,7 +39,7 @@ pub trait HasWork<const ID: u64 = 0>: Send + Sync + Sized {
 pub struct Work<T, const ID: u64 = 0> {
     #[pin]
     work: Opaque<bindings::work_struct>,
-    owner: Atomic<*mut c_void>,
+    owner: AtomicPointer,
     _owner: PhantomData<Invariant<T>>,
 }
 
@@ -59,10 +63,10 @@ impl<T: HasWork<ID>, const ID: u64> Work<T, ID> {
             // SAFETY: `slot` is pinned memory for a `work_struct`; the name and class are static.
             work <- Opaque::ffi_init(|slot| unsafe {
                 let name = name.as_char_ptr();
-                bindings::init_work_with_key(slot, Some(Self::run), false, name, class.as_ptr());
+                bindings::init_work_with_key(slot, Some(Self::run), false, name, series::raw_class(class));
                 bindings::disable_work(slot);
             }),
-            owner: Atomic::new(null_mut()),
+            owner: null_pointer(),
             _owner: PhantomData,
         })
     }

@@ -55,21 +55,23 @@ impl<'a> Words<'a> {
 
 /// Reads a number up to `max` as the kernel does: decimal, hexadecimal after `0x`, octal after `0`.
 pub fn number(word: &str, max: u32) -> Result<u32, Problem> {
-    let (digits, radix) = match word.as_bytes() {
-        [b'0', b'x' | b'X', ..] => (&word[2..], 16),
-        [b'0', _, ..] => (&word[1..], 8),
-        _ => (word, 10),
+    // Without indexing a `str`, whose panic the objtool of Linux 6.18 does not know.
+    let (digits, radix) = match word.strip_prefix('0') {
+        None | Some("") => (word, 10),
+        Some(rest) => (rest.strip_prefix(['x', 'X'])).map_or((rest, 8), |digits| (digits, 16)),
     };
     digits_up_to(digits, radix, max)
 }
 
-/// Reads digits and nothing else. `from_str_radix` alone would also take a sign, as in `0x+1`.
+/// Reads digits and nothing else. `from_str_radix` would also take a sign, as in `0x+1`.
 pub(crate) fn digits_up_to(digits: &str, radix: u32, max: u32) -> Result<u32, Problem> {
     if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
         return Err("expected a number");
     }
-    let value = u32::from_str_radix(digits, radix).ok();
-    value
+    (digits.chars().filter_map(|digit| digit.to_digit(radix)))
+        .try_fold(0u32, |value, digit| {
+            value.checked_mul(radix)?.checked_add(digit)
+        })
         .filter(|value| *value <= max)
         .ok_or("the number is too large")
 }

@@ -7,12 +7,9 @@
 use cec_core::{
     Adapter, AdapterOps, Capabilities, Frame, LogAddrSet, Outcome, Registration, Transmit,
 };
+use cec_kernel::series::{drivers::faux_device, new_spinlock_irq, text::for_kernel, SpinLockIrq};
 use cec_sim::{Listener, Port};
-use kernel::{
-    faux,
-    prelude::*,
-    sync::{new_spinlock_irq, Arc, SpinLockIrq},
-};
+use kernel::{faux, prelude::*, sync::Arc};
 
 module! {
     type: Sample,
@@ -84,7 +81,7 @@ struct Sample {
 // A driver of real hardware does this in `probe`, with the probed device as the parent.
 impl kernel::Module for Sample {
     fn init(_: &'static ThisModule) -> Result<Self> {
-        let parent = faux::Registration::new(c"cec_sample", None)?;
+        let parent = faux::Registration::new(for_kernel(c"cec_sample"), None)?;
         let adapter = Adapter::new(
             c"sample",
             Capabilities::DEFAULTS | Capabilities::PHYS_ADDR,
@@ -99,7 +96,7 @@ impl kernel::Module for Sample {
         let port = Port::connect(interrupt.clone())?;
         let hardware = Arc::new(Hardware { port, interrupt }, GFP_KERNEL)?;
         Ok(Self {
-            _registration: Registration::new(&adapter, parent.as_ref().as_ref(), hardware)?,
+            _registration: Registration::new(&adapter, faux_device(&parent), hardware)?,
             _parent: parent,
         })
     }

@@ -12,10 +12,12 @@ option() { sed -n "s/^CONFIG_$1=//p" "$kdir/include/config/auto.conf"; }
 
 release() { cat "$kdir/include/config/kernel.release"; }
 
+series() { grep -oP '^\d+\.\d+' "$kdir/include/config/kernel.release"; }
+
 has_metadata() { [[ -e $kdir/rust/libkernel.rmeta ]]; }
 
 # Prints the version of the Debian packages that the kernel came in, if it did.
 debian_version() { grep -soP 'LINUX_PACKAGE_ID " Debian \K[^"]+' "$kdir/include/generated/package.h" || true; }
 
 # The tarball or the directory from which missing metadata is made.
-kernel_source() { echo "${KSRC:-/usr/src/linux-source-$KERNEL_SERIES.tar.xz}"; }
+kernel_source() { echo "${KSRC:-/usr/src/linux-source-$(series).tar.xz}"; }

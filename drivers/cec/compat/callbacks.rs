@@ -3,7 +3,7 @@
 //! The core's calls, passed on to a driver's `struct cec_adap_ops`.
 
 use crate::{
-    bindings::{cec_msg, seq_file, CEC_LOG_ADDR_INVALID},
+    bindings::{cec_msg, seq_file, CEC_LOG_ADDR_INVALID, ENOMSG},
     shim::Shim,
 };
 use cec_core::{uapi, AdapterOps, LogAddrSet, Message, State, Transmit};
@@ -32,7 +32,7 @@ impl Shim {
     /// Offers a received message to the driver, with no lock held. Returns whether it took it.
     pub(crate) fn offer(&self, message: &Message) -> bool {
         let mut msg = uapi::msg_from(message);
-        call!(self, received, &raw mut msg).is_some_and(|result| result != ENOMSG.to_errno())
+        call!(self, received, &raw mut msg).is_some_and(|result| result != -(ENOMSG as i32))
     }
 
     /// `None` takes all addresses away.

@@ -14,13 +14,12 @@ use crate::{
     shim::{Registered, Shim},
 };
 use cec_core::{Adapter, AdapterOps, Capabilities, Options};
-use cec_kernel::{module::Owner, work::Work};
+use cec_kernel::{module::Owner, series::prelude::*, work::Work};
 use cec_protocol::Config;
 use core::mem::offset_of;
 use kernel::{
     device::{Bound, Device},
     error::{from_result, to_result},
-    prelude::*,
     sync::atomic::Relaxed,
     sync::Arc,
 };

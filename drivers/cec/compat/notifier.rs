@@ -14,8 +14,9 @@ use cec_core::{
     notifier::{self, Output, Source, Takes},
     PhysAddr,
 };
+use cec_kernel::series::prelude::*;
 use core::ptr::null_mut;
-use kernel::{device::Device, prelude::*};
+use kernel::device::Device;
 
 static FOLLOWER: Option<Source> = None;
 

@@ -13,16 +13,18 @@ use cec_core::{
 };
 use cec_kernel::{
     debugfs::TextFile,
-    new_work, timer,
+    new_work,
+    series::{
+        atomic::{Atomic, AtomicFlag, Relaxed},
+        new_spinlock_irq, SpinLockIrq,
+    },
+    timer,
     work::{self, HasWork, Work},
 };
 use kernel::{
     prelude::*,
     seq_file::SeqFile,
-    sync::{
-        atomic::{Atomic, AtomicFlag, Relaxed},
-        new_mutex, new_spinlock_irq, Arc, Mutex, SpinLockIrq,
-    },
+    sync::{new_mutex, Arc, Mutex},
 };
 
 /// A C driver's interrupt handler reads the pin, which on some pin controllers lets go of the
@@ -96,11 +98,11 @@ impl PinOps for CPin {
         }
     }
 
-    fn received(&self, adapter: &Adapter, frame: &Frame) {
+    fn received_at(&self, adapter: &Adapter, frame: &Frame, at: Nanos) {
         if self.ops.received.is_none() {
-            return adapter.received(frame);
+            return adapter.received_at(frame, at);
         }
-        let overtaken = self.unoffered.lock().replace((*frame, timer::now()));
+        let overtaken = self.unoffered.lock().replace((*frame, at));
         if overtaken.is_some() {
             adapter.receive_failed("the driver is still busy with the one before");
         }

@@ -12,15 +12,16 @@ use cec_core::{notifier::Following, uapi, Adapter, LogAddrSet, Registration, Tra
 use cec_kernel::{
     module::OwnerWatch,
     new_work,
+    series::{
+        atomic::{atomic_load, atomic_store, AtomicFlag, Relaxed},
+        raw_init, SetOnce,
+    },
     work::{self, Work},
 };
 use kernel::{
     bindings::MAX_ERRNO,
     prelude::*,
-    sync::{
-        atomic::{atomic_load, atomic_store, AtomicFlag, Relaxed},
-        new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SetOnce, SpinLock,
-    },
+    sync::{new_mutex, new_spinlock, ArcBorrow, Mutex, MutexGuard, SpinLock},
     types::Opaque,
     workqueue,
 };
@@ -89,9 +90,9 @@ impl Shim {
                 raw.write_bytes(0, 1);
                 (*raw).ops = ops;
                 let lock = (&raw mut (*raw).lock).cast::<Mutex<()>>();
-                pin_init::raw_init(lock, new_mutex!((), "adap->lock"));
+                raw_init(lock, new_mutex!((), "adap->lock"));
                 let lock = (&raw mut (*raw).devnode.lock).cast::<Mutex<()>>();
-                pin_init::raw_init(lock, new_mutex!((), "devnode.lock"));
+                raw_init(lock, new_mutex!((), "devnode.lock"));
             }),
             adapter,
             hardware <- new_spinlock!(Hardware::default()),

@@ -16,16 +16,15 @@ use cec_core::{
 };
 use cec_kernel::{
     dw_hdmi::{Block, Resources, DEVICE_NAME},
+    series::{
+        drivers::{impl_platform_driver, Handler, IrqReturn, PlatformDriver},
+        new_spinlock_irq,
+        text::for_kernel,
+        SpinLockIrq,
+    },
     shared_irq::{SharedIrq, Trigger},
 };
-use kernel::{
-    device::Core,
-    driver,
-    irq::{Handler, IrqReturn},
-    platform,
-    prelude::*,
-    sync::{new_spinlock_irq, Arc, SpinLockIrq},
-};
+use kernel::{device::Bound, driver, platform, prelude::*, sync::Arc};
 use registers::*;
 
 /// A failure comes first, because the block can report one together with `DONE`.
@@ -172,14 +171,10 @@ struct DwHdmiCec {
     _irq: SharedIrq<Hardware>,
 }
 
-impl platform::Driver for DwHdmiCec {
-    type IdInfo = ();
-    type Data<'bound> = Self;
+impl_platform_driver!(DwHdmiCec);
 
-    fn probe<'bound>(
-        device: &'bound platform::Device<Core<'_>>,
-        _: Option<&'bound ()>,
-    ) -> impl PinInit<Self, Error> + 'bound {
+impl PlatformDriver for DwHdmiCec {
+    fn bind(device: &platform::Device<Bound>) -> Result<Self> {
         let bridge = Resources::of(device)?;
         let capabilities = Capabilities::DEFAULTS | Capabilities::CONNECTOR_INFO;
         let adapter = Adapter::new(c"dw_hdmi", capabilities, 4)?;
@@ -222,6 +217,6 @@ struct DwHdmiModule {
 
 impl kernel::InPlaceModule for DwHdmiModule {
     fn init(module: &'static ThisModule) -> impl PinInit<Self, Error> {
-        try_pin_init!(Self { _driver <- driver::Registration::new(DEVICE_NAME, module) })
+        try_pin_init!(Self { _driver <- driver::Registration::new(for_kernel(DEVICE_NAME), module) })
     }
 }

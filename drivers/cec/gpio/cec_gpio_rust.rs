@@ -6,22 +6,25 @@ mod watch;
 
 use cec_core::{
     notifier::{self, Following, Takes},
-    Adapter, Capabilities, Line, Options, PinEngine, PinOps, Registration,
+    Adapter, Capabilities, Frame, Line, Nanos, Options, PinEngine, PinOps, Registration,
 };
 use cec_kernel::{
+    device,
     edge_irq::{EdgeIrq, Mask},
     gpio::{AtomicGpio, Direction, Gpio},
+    series::{
+        atomic::{AtomicFlag, Relaxed},
+        drivers::{device_table, impl_platform_driver, PlatformDriver},
+        text::for_kernel,
+    },
 };
 use kernel::{
-    device::{Core, Device},
+    device::{Bound, Device},
     of, platform,
     prelude::*,
     seq_file::SeqFile,
     seq_print,
-    sync::{
-        atomic::{AtomicFlag, Relaxed},
-        new_mutex, Arc, Mutex,
-    },
+    sync::{new_mutex, Arc, Mutex},
 };
 use watch::Watch;
 
@@ -33,7 +36,11 @@ kernel::module_platform_driver! {
     alias: ["platform:cec_gpio_rust"],
 }
 
-kernel::of_device_table!(OF_TABLE, (), [(of::DeviceId::new(c"cec-gpio"), ())]);
+device_table!(
+    of_device_table,
+    NODES,
+    [of::DeviceId::new(for_kernel(c"cec-gpio"))]
+);
 
 #[pin_data]
 struct Wire {
@@ -72,6 +79,10 @@ impl PinOps for Wire {
         self.mask.set(!on);
     }
 
+    fn received_at(&self, adapter: &Adapter, frame: &Frame, at: Nanos) {
+        adapter.received_at(frame, at);
+    }
+
     fn status(&self, out: &SeqFile) {
         for watch in self.watches.iter().flatten() {
             let level = if watch.is_high() { "high" } else { "low" };
@@ -96,16 +107,13 @@ struct CecGpio {
     _edges: Edges,
 }
 
-impl platform::Driver for CecGpio {
-    type IdInfo = ();
-    type Data<'bound> = Self;
-    const OF_ID_TABLE: Option<of::IdTable<()>> = Some(&OF_TABLE);
+impl_platform_driver!(CecGpio);
 
-    fn probe<'bound>(
-        platform: &'bound platform::Device<Core<'_>>,
-        _: Option<&'bound ()>,
-    ) -> impl PinInit<Self, Error> + 'bound {
-        let device: &Device<Core<'_>> = platform.as_ref();
+impl PlatformDriver for CecGpio {
+    const COMPATIBLE: Option<of::IdTable<()>> = Some(&NODES);
+
+    fn bind(platform: &platform::Device<Bound>) -> Result<Self> {
+        let device: &Device<Bound> = platform.as_ref();
         let display = notifier::display_of(device)?;
         let (gpio, irq) = request_wire(device)?;
         let address_source = match display {
@@ -114,7 +122,7 @@ impl platform::Driver for CecGpio {
         };
         let capabilities =
             (Capabilities::DEFAULTS.with(PinEngine::CAPABILITIES)).with(address_source);
-        let adapter = Adapter::new(device.name(), capabilities, PinEngine::MAX_ADDRESSES)?;
+        let adapter = Adapter::new(device::name(device), capabilities, PinEngine::MAX_ADDRESSES)?;
 
         let adapter = &adapter;
         let wire = try_pin_init!(Wire {

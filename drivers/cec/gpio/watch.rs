@@ -6,6 +6,7 @@ use cec_core::{Adapter, Line};
 use cec_kernel::{
     edge_irq::{EdgeHandler, EdgeIrq},
     gpio::{Direction, Gpio},
+    series::text::shown,
     timer,
 };
 use kernel::{
@@ -53,7 +54,7 @@ impl Watch {
         };
         let irq = gpio.irq().inspect_err(|error| {
             if *error != EPROBE_DEFER {
-                dev_err!(device, "the {name} line has no interrupt\n");
+                dev_err!(device, "the {} line has no interrupt\n", shown(name));
             }
         })?;
         let level = pin_init!(Level {

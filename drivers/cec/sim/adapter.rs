@@ -10,13 +10,15 @@ use cec_core::{
     Adapter, AdapterOps, Capabilities, Connector, Frame, LogAddrSet, Nanos, Options, Outcome,
     PhysAddr, Registration, Transmit,
 };
-use cec_kernel::timer::{self, HasTimer, Timer};
+use cec_kernel::{
+    series::{new_spinlock_irq, text::CString, SpinLockIrq},
+    timer::{self, HasTimer, Timer},
+};
 use cec_protocol::timing::millis;
 use kernel::{
     device::{Bound, Device},
     prelude::*,
-    str::CString,
-    sync::{new_spinlock_irq, Arc, SpinLockIrq},
+    sync::Arc,
 };
 
 #[derive(Default)]

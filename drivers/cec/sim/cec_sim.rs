@@ -12,12 +12,12 @@ mod port;
 
 pub use port::{Listener, Port};
 
-use cec_kernel::{debugfs::Dir, singleton::Published, timer};
+use cec_kernel::{debugfs::Dir, series::module_with_parameters, singleton::Published, timer};
 use control::Control;
 use kernel::{prelude::*, sync::Arc};
 use port::SharedBus;
 
-module! {
+module_with_parameters! {
     type: CecSim,
     name: "cec_sim",
     description: "Simulated HDMI-CEC bus",

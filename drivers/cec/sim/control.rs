@@ -7,7 +7,11 @@ use crate::{
     command::{Command, Model},
     port::SharedBus,
 };
-use cec_kernel::{debugfs::TextFile, timer};
+use cec_kernel::{
+    debugfs::TextFile,
+    series::{drivers::faux_device, text::for_kernel},
+    timer,
+};
 use cec_protocol::text;
 use kernel::{
     faux,
@@ -46,7 +50,7 @@ impl Control {
         let control = try_pin_init!(Self {
             adapters <- new_mutex!(Adapters::default()),
             // It reports every failure as `ENODEV`, and the name is ours alone.
-            parent: faux::Registration::new(c"cec_sim", None).map_err(|_| ENOMEM)?,
+            parent: faux::Registration::new(for_kernel(c"cec_sim"), None).map_err(|_| ENOMEM)?,
             bus: SharedBus::get()?,
         });
         Arc::pin_init(control, GFP_KERNEL)
@@ -86,7 +90,7 @@ impl Control {
             Command::Remove(node) => drop(adapters.list.remove(adapters.position(node)?)?),
             Command::Add(model) => {
                 adapters.list.reserve(1, GFP_KERNEL)?;
-                let parent = self.parent.as_ref().as_ref();
+                let parent = faux_device(&self.parent);
                 let adapter = SimAdapter::new(parent, adapters.ever_added, model)?;
                 adapters.list.push(adapter, GFP_KERNEL)?;
                 adapters.ever_added = adapters.ever_added.wrapping_add(1);

@@ -4,14 +4,12 @@
 
 use crate::bus::{Bus, Station};
 use cec_kernel::{
+    series::{new_spinlock_irq, SpinLockIrq},
     singleton::{Published, Singleton},
     timer::{self, HasTimer, Timer},
 };
 use cec_protocol::{Frame, LogAddrSet, Outcome, SignalFree};
-use kernel::{
-    prelude::*,
-    sync::{new_spinlock_irq, Arc, SpinLockIrq},
-};
+use kernel::{prelude::*, sync::Arc};
 
 static BUS: Singleton<SharedBus> = Singleton::new();
 

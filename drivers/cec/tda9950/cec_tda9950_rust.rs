@@ -13,6 +13,7 @@ use cec_core::{
 };
 use cec_kernel::{
     i2c::{self, Link},
+    series::drivers::device_table,
     shared_irq::{SharedIrq, Trigger},
     tda998x::{Resources, CLIENT_NAME},
     timer::{self, Timer},
@@ -39,7 +40,7 @@ struct Binding {
 
 struct Tda9950;
 
-kernel::i2c_device_table!(IDS, (), [(DeviceId::new(CLIENT_NAME), ())]);
+device_table!(i2c_device_table, IDS, [DeviceId::new(CLIENT_NAME)]);
 
 impl kernel::i2c::Driver for Tda9950 {
     type IdInfo = ();

@@ -14,12 +14,12 @@ use crate::chip::{Chip, Fault, Message, BUSY, HAS_ERROR, HAS_MESSAGE, RESET_TIME
 use cec_core::{AdapterOps, LogAddrSet, Outcome, Transmit, TxReport};
 use cec_kernel::{
     new_work,
+    series::drivers::{Handler, IrqReturn},
     tda998x::Power,
     timer::{self, HasTimer, Timer},
     work::{HasWork, Work},
 };
 use kernel::{
-    irq::{Handler, IrqReturn},
     prelude::*,
     sync::{new_mutex, Mutex},
     time::{delay::fsleep, Delta},

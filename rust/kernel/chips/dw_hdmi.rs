@@ -2,11 +2,10 @@
 
 //! The platform data with which the dw-hdmi bridge driver hands out its CEC block.
 
-use crate::{bindings, containers::bound::WhileBound, irq::grant};
+use crate::{bindings, containers::bound::WhileBound, irq::grant, series::prelude::*};
 use kernel::{
     device::{Bound, Device},
     platform,
-    prelude::*,
 };
 
 /// The name of the platform device.

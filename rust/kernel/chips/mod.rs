@@ -3,5 +3,5 @@
 //! The platform data with which C bridge drivers hand out their CEC hardware.
 
 pub mod dw_hdmi;
-#[cfg(CONFIG_I2C = "y")]
+#[cfg(all(CONFIG_I2C = "y", has_i2c))]
 pub mod tda998x;

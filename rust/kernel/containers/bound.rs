@@ -4,15 +4,15 @@
 //!
 //! `kernel::devres::Devres` guards its value with RCU, under which nothing can sleep.
 
-use crate::series::{new_srcu, Srcu};
+use crate::series::{
+    atomic::{AtomicFlag, Relaxed},
+    new_srcu, Srcu,
+};
 use kernel::{
     device::{Bound, Device},
     devres,
     prelude::*,
-    sync::{
-        atomic::{AtomicFlag, Relaxed},
-        Arc,
-    },
+    sync::Arc,
 };
 
 #[pin_data]

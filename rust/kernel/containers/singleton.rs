@@ -2,14 +2,17 @@
 
 //! A module's state, reachable from its exported functions.
 
-use crate::{series, Invariant};
+use crate::{
+    series::{
+        self,
+        atomic::{null_pointer, Acquire, AtomicPointer, Full, Release},
+    },
+    Invariant,
+};
 use core::{marker::PhantomData, ptr::null_mut};
 use kernel::{
     prelude::*,
-    sync::{
-        atomic::{Acquire, Atomic, Full, Release},
-        rcu, Arc, ArcBorrow,
-    },
+    sync::{rcu, Arc, ArcBorrow},
 };
 
 /// A static place for one value, which is there for as long as its [`Published`] lives.
@@ -18,13 +21,13 @@ use kernel::{
 ///
 /// The pointer is null, or points to the contents of an `Arc` that stays alive until an RCU grace
 /// period after the pointer is cleared.
-pub struct Singleton<T>(Atomic<*mut c_void>, PhantomData<(Arc<T>, Invariant<T>)>);
+pub struct Singleton<T>(AtomicPointer, PhantomData<(Arc<T>, Invariant<T>)>);
 
 impl<T> Singleton<T> {
     /// An empty place.
     #[expect(clippy::new_without_default, reason = "only useful as a static")]
     pub const fn new() -> Self {
-        Self(Atomic::new(null_mut()), PhantomData)
+        Self(null_pointer(), PhantomData)
     }
 
     /// Puts `value` in the place. `EBUSY` if it is taken.

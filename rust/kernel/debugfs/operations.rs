@@ -6,10 +6,9 @@
 //! alive in those. An open file's `private_data` is a `seq_file` whose `private` is an [`Open`].
 
 use super::TextFile;
-use crate::{bindings, module::THIS_MODULE};
+use crate::{bindings, module::THIS_MODULE, series::prelude::*};
 use kernel::{
     error::{from_result, to_result},
-    prelude::*,
     seq_file::SeqFile,
     sync::{new_mutex, Arc, Mutex},
     uaccess::UserSlice,

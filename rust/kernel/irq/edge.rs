@@ -10,14 +10,17 @@ use super::{
 };
 use crate::{
     bindings,
-    series::{new_spinlock_irq, SpinLockIrq},
+    series::{new_hard_lock, prelude::*, HardLock},
 };
-use kernel::{prelude::*, sync::Arc};
+use kernel::{irq::IrqReturn, sync::Arc};
 
 /// What an edge calls.
 pub trait EdgeHandler: Send + Sync + 'static {
     /// Whether [`Self::edge`] runs in a thread. Otherwise it runs in hard interrupt context.
     const SLEEPS: bool = false;
+
+    /// Whether that also holds on a real-time kernel, where it can then take only a [`HardLock`].
+    const HARD: bool = false;
 
     /// The line has changed at least once.
     fn edge(&self);
@@ -32,13 +35,13 @@ pub trait EdgeHandler: Send + Sync + 'static {
 #[pin_data]
 pub struct Mask {
     #[pin]
-    state: SpinLockIrq<Option<(Arc<Grant>, bool)>>,
+    state: HardLock<Option<(Arc<Grant>, bool)>>,
 }
 
 impl Mask {
     /// A mask that has no interrupt yet.
     pub fn new() -> Result<Arc<Self>> {
-        let mask = pin_init!(Self { state <- new_spinlock_irq!(None, "cec_irq_mask") });
+        let mask = pin_init!(Self { state <- new_hard_lock!(None, "cec_irq_mask") });
         Arc::pin_init(mask, GFP_KERNEL)
     }
 
@@ -93,14 +96,14 @@ impl<T: EdgeHandler> EdgeIrq<T> {
         mask: Option<Arc<Mask>>,
     ) -> Result<Self> {
         let edges = (bindings::IRQF_TRIGGER_RISING | bindings::IRQF_TRIGGER_FALLING) as c_ulong;
-        let context = if T::SLEEPS {
-            Context::Thread
-        } else {
-            Context::HardInterrupt
+        let context = match (T::SLEEPS, T::HARD) {
+            (true, _) => Context::Thread,
+            (false, false) => Context::Interrupt,
+            (false, true) => Context::HardInterrupt,
         };
         let request = Request::new(grant, context, edges, name, handler, |handler| {
             handler.edge();
-            true
+            IrqReturn::Handled
         })?;
         let mask = mask.filter(|_| !request.chip_sleeps);
         if let Some(mask) = &mask {

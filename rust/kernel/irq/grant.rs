@@ -6,7 +6,7 @@ use crate::{
     bindings,
     containers::singleton::{Published, Singleton},
     device,
-    series::{new_spinlock_irq, SpinLockIrq},
+    series::{new_hard_lock, HardLock},
 };
 use kernel::{
     device::{Bound, Device},
@@ -49,7 +49,7 @@ pub(super) struct Grant {
     told: usize,
     /// `None` once revoked.
     #[pin]
-    grantor: SpinLockIrq<Option<Grantor>>,
+    grantor: HardLock<Option<Grantor>>,
     #[pin]
     cookies: Mutex<KVec<usize>>,
 }
@@ -75,7 +75,7 @@ pub(crate) unsafe fn grant(number: u32, grantor: Grantor) -> Result {
             number,
             address,
             told: current_task(),
-            grantor <- new_spinlock_irq!(Some(grantor), "cec_irq_grant"),
+            grantor <- new_hard_lock!(Some(grantor), "cec_irq_grant"),
             cookies <- new_mutex!(KVec::new(), "cec_irq_cookies"),
         });
         grants.push(Arc::pin_init(grant, GFP_KERNEL)?, GFP_KERNEL)?;

@@ -3,12 +3,17 @@
 //! What the kinds of interrupt have in common.
 
 use super::grant::Grant;
-use crate::{bindings, series};
-use kernel::{error::to_result, prelude::*, sync::Arc};
+use crate::{
+    bindings,
+    series::{self, prelude::*},
+};
+use kernel::{error::to_result, irq::IrqReturn, sync::Arc};
 
 /// Where a handler runs.
 #[derive(Clone, Copy)]
 pub(super) enum Context {
+    /// In a thread all the same on a real-time kernel.
+    Interrupt,
     HardInterrupt,
     /// A level-triggered line stays masked meanwhile.
     Thread,
@@ -16,8 +21,7 @@ pub(super) enum Context {
 
 struct Action<T> {
     handler: Arc<T>,
-    /// Returns whether the interrupt was the handler's.
-    call: fn(&T) -> bool,
+    call: fn(&T) -> IrqReturn,
 }
 
 /// A requested interrupt. Dropping it waits for a running handler.
@@ -36,11 +40,14 @@ impl<T: Send + Sync + 'static> Request<T> {
         flags: c_ulong,
         name: &'static CStr,
         handler: Arc<T>,
-        call: fn(&T) -> bool,
+        call: fn(&T) -> IrqReturn,
     ) -> Result<Self> {
         let run: bindings::irq_handler_t = Some(Self::run);
         let (hard, thread, flags) = match context {
-            Context::HardInterrupt => (run, None, flags),
+            Context::HardInterrupt if series::IS_REAL_TIME => {
+                (run, None, flags | bindings::IRQF_NO_THREAD as c_ulong)
+            }
+            Context::Interrupt | Context::HardInterrupt => (run, None, flags),
             Context::Thread => (None, run, flags | bindings::IRQF_ONESHOT as c_ulong),
         };
         let action = KBox::new(Action { handler, call }, GFP_KERNEL)?;
@@ -73,10 +80,7 @@ impl<T: Send + Sync + 'static> Request<T> {
     unsafe extern "C" fn run(_: c_int, cookie: *mut c_void) -> bindings::irqreturn_t {
         // SAFETY: By the function's requirement.
         let action = unsafe { &*cookie.cast::<Action<T>>() };
-        match (action.call)(&action.handler) {
-            true => series::IRQ_HANDLED,
-            false => series::IRQ_NONE,
-        }
+        series::irq_return((action.call)(&action.handler))
     }
 }
 

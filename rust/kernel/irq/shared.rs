@@ -9,12 +9,11 @@ use super::{
     grant::Grant,
     request::{Context, Request},
 };
-use crate::bindings;
-use kernel::{
-    irq::{Handler, IrqReturn},
-    prelude::*,
-    sync::Arc,
+use crate::{
+    bindings,
+    series::{drivers::Handler, prelude::*},
 };
+use kernel::sync::Arc;
 
 /// What on the line counts as an interrupt.
 #[derive(Clone, Copy)]
@@ -36,14 +35,14 @@ impl Trigger {
 pub struct SharedIrq<T>(#[expect(dead_code)] Request<T>);
 
 impl<T: Handler + Send + 'static> SharedIrq<T> {
-    /// Has `handler` run in hard interrupt context, from now on.
+    /// Has `handler` run in hard interrupt context from now on, or in a thread on a real-time kernel.
     pub fn hard(
         number: u32,
         trigger: Trigger,
         name: &'static CStr,
         handler: Arc<T>,
     ) -> Result<Self> {
-        Self::request(number, Context::HardInterrupt, trigger, name, handler)
+        Self::request(number, Context::Interrupt, trigger, name, handler)
     }
 
     /// Has `handler` run in a thread, where it may sleep while a level-triggered line stays masked.
@@ -64,7 +63,8 @@ impl<T: Handler + Send + 'static> SharedIrq<T> {
         handler: Arc<T>,
     ) -> Result<Self> {
         let flags = trigger.0 | bindings::IRQF_SHARED as c_ulong;
-        let call = |handler: &T| matches!(T::handle(handler), IrqReturn::Handled);
+        // CFI refuses a call through a pointer to the trait's method itself.
+        let call = |handler: &T| T::handle(handler);
         Request::new(Grant::of(number)?, context, flags, name, handler, call).map(Self)
     }
 }

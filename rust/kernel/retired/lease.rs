@@ -2,17 +2,17 @@
 
 //! Sole access to one field of a shared object, which saves that field an allocation of its own.
 
-use crate::Invariant;
+use crate::{
+    series::atomic::{AtomicFlag, Relaxed},
+    Invariant,
+};
 use core::{
     cell::UnsafeCell,
     marker::PhantomData,
     ops::{Deref, DerefMut},
     ptr::NonNull,
 };
-use kernel::sync::{
-    atomic::{AtomicFlag, Relaxed},
-    Arc,
-};
+use kernel::sync::Arc;
 
 /// A value that only its one [`Lease`] can reach.
 pub struct Leasable<T> {

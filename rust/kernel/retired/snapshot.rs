@@ -5,10 +5,7 @@
 use crate::bindings;
 use kernel::{
     prelude::*,
-    sync::{
-        atomic::{Acquire, Atomic, Full, Relaxed, Release},
-        barrier::{smp_mb, Read},
-    },
+    sync::atomic::{Acquire, Atomic, Full, Relaxed, Release},
     transmute::AsBytes,
     types::Opaque,
 };
@@ -53,7 +50,8 @@ impl<T: AsBytes + Copy> Snapshot<T> {
         let (from, len) = (self.value.get().cast(), size_of::<T>());
         // SAFETY: By the type invariant, `len` initialised bytes can be read there.
         let missing = unsafe { bindings::_copy_to_user(to.as_mut_ptr(), from, len) };
-        smp_mb(Read);
+        // SAFETY: It has no requirement.
+        unsafe { bindings::smp_rmb() };
         missing == 0 && self.version.load(Relaxed) == version & !1
     }
 }

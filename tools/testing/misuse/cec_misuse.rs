@@ -10,14 +10,16 @@
 use cec_kernel::{
     debugfs::{Dir, TextFile},
     edge_irq::{EdgeHandler, EdgeIrq},
+    series::{
+        drivers::{impl_platform_driver, Handler, IrqReturn, PlatformDriver},
+        text::for_kernel,
+    },
     shared_irq::{SharedIrq, Trigger},
 };
 use cec_protocol::text;
 use kernel::{
-    device::Core,
-    driver,
-    irq::{Handler, IrqReturn},
-    platform,
+    device::Bound,
+    driver, platform,
     prelude::*,
     seq_file::SeqFile,
     sync::Arc,
@@ -79,14 +81,10 @@ impl TextFile for Control {
 
 struct Hoarder;
 
-impl platform::Driver for Hoarder {
-    type IdInfo = ();
-    type Data<'bound> = Self;
+impl_platform_driver!(Hoarder);
 
-    fn probe<'bound>(
-        device: &'bound platform::Device<Core<'_>>,
-        _: Option<&'bound ()>,
-    ) -> impl PinInit<Self, Error> + 'bound {
+impl PlatformDriver for Hoarder {
+    fn bind(device: &platform::Device<Bound>) -> Result<Self> {
         let (number, handler) = (
             device.irq_by_index(0)?.irq(),
             Arc::new(Control, GFP_KERNEL)?,
@@ -116,7 +114,7 @@ impl kernel::InPlaceModule for Misuse {
                 dir.add(c"control", 0o200, Arc::new(Control, GFP_KERNEL)?)?;
                 dir
             },
-            _driver <- driver::Registration::new(c"cec_misuse", module),
+            _driver <- driver::Registration::new(for_kernel(c"cec_misuse"), module),
         })
     }
 }

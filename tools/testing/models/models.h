@@ -9,7 +9,7 @@
 struct i2c_board_info;
 struct i2c_msg;
 
-/* In the order of port.rs. */
+/* In the order of cec_models.rs. */
 enum bus_outcome { BUS_SENT, BUS_ARBITRATION_LOST, BUS_NACK, BUS_ERROR };
 enum bus_wait { BUS_WAIT_3_BITS, BUS_WAIT_5_BITS, BUS_WAIT_7_BITS };
 
@@ -19,7 +19,7 @@ struct bus_listener {
 	void (*sent)(u8 outcome);
 };
 
-/* port.rs. All but the first two work in any context. */
+/* cec_models.rs. All but the first two work in any context. */
 struct bus_port;
 struct bus_port *bus_connect(const struct bus_listener *listener);
 void bus_disconnect(struct bus_port *port);

@@ -3,7 +3,7 @@
 ifeq ($(CONFIG_CEC_NOTIFIER)$(CONFIG_I2C),yy)
 obj-m += cec_models.o
 cec_models-y := $(addprefix tools/testing/models/,\
-	cros_ec.o display.o dw_hdmi.o i2c_bus.o line.o port.o tda9950.o tda19988.o)
-$(eval $(call cec-crate,tools/testing/models/port.o,cec_models,$(cec-api) cec_sim))
+	cros_ec.o display.o dw_hdmi.o i2c_bus.o line.o cec_models.o tda9950.o tda19988.o)
+$(eval $(call cec-crate,tools/testing/models/cec_models.o,$(cec-api) cec_sim))
 CFLAGS_tools/testing/models/dw_hdmi.o := -I$(srctree)/drivers/gpu/drm/bridge/synopsys
 endif

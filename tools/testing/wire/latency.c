@@ -8,7 +8,9 @@
 
 #include <linux/cpumask.h>
 #include <linux/hardirq.h>
+#if __has_include("linux/hrtimer_bases.h")
 #include <linux/hrtimer_bases.h>
+#endif
 
 #include "wire.h"
 

@@ -4,8 +4,9 @@
 
 #![cfg_attr(not(CONFIG_RC_CORE), allow(unused_variables))]
 
+use cec_kernel::series::prelude::*;
 use cec_protocol::Key;
-use kernel::{device::Device, prelude::*};
+use kernel::device::Device;
 
 /// Dropping it sleeps, unless it is the default, which reports nothing.
 #[derive(Default)]

@@ -3,10 +3,13 @@
 //! What goes to the kernel log and to the tracepoints.
 
 use crate::parameters::DEBUG;
-use cec_kernel::trace;
+use cec_kernel::{
+    bindings,
+    series::{prelude::*, text::shown},
+    trace,
+};
 use cec_protocol::{text::BadLine, timing::millis, Errno, Nanos, Note, Refusal};
 use core::fmt;
-use kernel::{prelude::*, str::BStr};
 
 /// The `debug` level for refusals and changes of address.
 const DECISIONS: i32 = 1;
@@ -39,7 +42,7 @@ impl Name {
             Errno::Busy => EBUSY,
             Errno::Invalid => EINVAL,
             Errno::NoDevice => ENODEV,
-            Errno::NoNetwork => ENONET,
+            Errno::NoNetwork => Error::from_errno(-(bindings::ENONET as i32)),
             Errno::NotPermitted => EPERM,
         };
         self.explain(error, refusal.reason())
@@ -55,7 +58,7 @@ impl Name {
     /// Logs what the adapter does and why, if `debug` is on.
     pub(crate) fn decided(&self, text: fmt::Arguments<'_>) {
         if DEBUG.get() >= DECISIONS {
-            pr_info!("{}: {text}\n", BStr::from_bytes(self.as_cstr().to_bytes()));
+            pr_info!("{}: {text}\n", shown(self.as_cstr()));
         }
     }
 }
@@ -101,7 +104,7 @@ impl Log {
             return self.name.decided(text);
         }
         self.next_fault_at = now + FAULT_INTERVAL;
-        let name = self.name.as_cstr();
+        let name = shown(self.name.as_cstr());
         match core::mem::take(&mut self.unlogged_faults) {
             0 => pr_warn!("{name}: {text}\n"),
             more => pr_warn!("{name}: {text} ({more} faults before this were not logged)\n"),

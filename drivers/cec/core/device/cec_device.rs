@@ -6,11 +6,12 @@ use crate::adapter::state::AdapterState;
 use cec_kernel::{
     module::Owner,
     node::{Attribute, NodeOps},
+    series::prelude::*,
     uapi::cec_caps,
     wait::Sleep,
 };
 use cec_protocol::{text, Settings};
-use kernel::{prelude::*, sync::Arc};
+use kernel::sync::Arc;
 
 pub(crate) struct CecDevice {
     pub(crate) state: Arc<AdapterState>,

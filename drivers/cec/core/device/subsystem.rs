@@ -13,9 +13,10 @@ use cec_kernel::{
     debugfs::{Dir, Subdir},
     module::Exporter,
     node::{Node, Subsystem},
+    series::text::CString,
     singleton::{Published, Singleton},
 };
-use kernel::{device::Device, prelude::*, str::CString, sync::Arc};
+use kernel::{device::Device, prelude::*, sync::Arc};
 
 /// Leaves the C framework the names that it will use first.
 const FIRST_NUMBER_BESIDE_C: usize = 16;

@@ -6,16 +6,17 @@ use crate::{
     adapter::{host::Connector, keys::Keys, log::Name, requests::Caller, state::AdapterState},
     parameters::DEBUG_PHYS_ADDR,
 };
-use cec_kernel::timer;
+use cec_kernel::{series::prelude::*, timer};
 use cec_protocol::{
     Capabilities, Config, Frame, Identity, Line, Message, Nanos, PhysAddr, Request, Sender, State,
     MAX_ROLES,
 };
-use kernel::{prelude::*, sync::Arc};
+use kernel::sync::Arc;
 
 /// A driver's reference to one adapter. Clones refer to the same.
 ///
-/// Methods work in any context, hard interrupts included, unless they say that they sleep. Before
+/// Methods work in any context, hard interrupts included, unless they say that they sleep. On a
+/// real-time kernel that means wherever a `spinlock_t` can be taken. Before
 /// the adapter is registered they take effect for when it is; afterwards they do nothing.
 #[derive(Clone)]
 pub struct Adapter(pub(super) Arc<AdapterState>);

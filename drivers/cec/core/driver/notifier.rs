@@ -10,13 +10,14 @@
 
 use super::adapter::Adapter;
 use crate::adapter::host::Connector;
-use cec_kernel::singleton::{Published, Singleton};
+use cec_kernel::{
+    series::{prelude::*, text::CString},
+    singleton::{Published, Singleton},
+};
 use cec_protocol::PhysAddr;
 use core::cmp::Reverse;
 use kernel::{
     device::Device,
-    prelude::*,
-    str::CString,
     sync::{aref::ARef, new_mutex, Arc, Mutex},
 };
 

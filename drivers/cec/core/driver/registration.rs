@@ -22,6 +22,7 @@ use crate::{
 use cec_kernel::{
     bindings::LINUX_VERSION_CODE,
     module::Owner,
+    series::prelude::*,
     sleep::SleepWatch,
     timer::{self, Timer},
     uapi::cec_caps,
@@ -30,7 +31,6 @@ use cec_kernel::{
 use cec_protocol::{Capabilities, Inheritance};
 use kernel::{
     device::{Bound, Device},
-    prelude::*,
     sync::Arc,
 };
 

@@ -2,7 +2,10 @@
 
 //! Makes [`AdapterOps`] of a driver's [`PinOps`].
 
-use super::ops::{PinOps, Wiring};
+use super::{
+    ops::{PinOps, Wiring},
+    reports::{Event, Waiting},
+};
 use crate::driver::{
     adapter::Adapter,
     ops::{AdapterOps, Transmit},
@@ -11,7 +14,7 @@ use cec_kernel::{
     debugfs::TextFile,
     edge_irq::EdgeHandler,
     new_work,
-    series::{new_spinlock_irq, SpinLockIrq},
+    series::{new_hard_lock, HardLock, IS_REAL_TIME},
     timer::{self, HasTimer, Timer},
     work::{self, HasWork, Work},
 };
@@ -20,13 +23,16 @@ use cec_protocol::{
         inject::{Injections, Row, ROWS},
         Engine, Pacer, Sensing,
     },
-    Capabilities, LogAddrSet, Nanos,
+    Capabilities, Line, LogAddrSet, Nanos,
 };
 use kernel::{
     prelude::*,
     seq_file::SeqFile,
     sync::{new_mutex, Arc, Mutex},
 };
+
+/// The work item that passes on the events which wait.
+const DELIVERY: u64 = 1;
 
 pub(super) fn no_injections() -> Result<Injections<KVVec<Row>>> {
     let rows = KVVec::from_elem(Row::default(), ROWS, GFP_KERNEL)?;
@@ -36,6 +42,7 @@ pub(super) fn no_injections() -> Result<Injections<KVVec<Row>>> {
 pub(super) struct Timing {
     pub(super) engine: Engine<KVVec<Row>>,
     transmit: Option<Transmit>,
+    waiting: Waiting,
     pacer: Pacer,
     /// What the timer is set for, by the raw clock.
     deadline: Option<Nanos>,
@@ -48,11 +55,13 @@ pub struct PinEngine {
     pin: Arc<dyn PinOps>,
     /// Among the driver's own locks in the lock order.
     #[pin]
-    pub(super) timing: SpinLockIrq<Timing>,
+    pub(super) timing: HardLock<Timing>,
     #[pin]
     timer: Timer<Self>,
     #[pin]
     renewal: Work<Self>,
+    #[pin]
+    delivery: Work<Self, DELIVERY>,
 }
 
 impl PinEngine {
@@ -67,15 +76,17 @@ impl PinEngine {
         let timing = Timing {
             engine: Engine::new(no_injections()?),
             transmit: None,
+            waiting: Waiting::new()?,
             pacer: Pacer::default(),
             deadline: None,
         };
         let engine = pin_init!(Self {
             adapter: adapter.clone(),
             pin,
-            timing <- new_spinlock_irq!(timing, "cec_pin"),
+            timing <- new_hard_lock!(timing, "cec_pin"),
             timer <- Timer::new(),
             renewal <- new_work!("cec_pin_renewal"),
+            delivery <- new_work!("cec_pin_delivery"),
         });
         Arc::pin_init(engine, GFP_KERNEL)
     }
@@ -109,9 +120,15 @@ impl PinEngine {
         let timing = &mut *self.timing.lock();
         let mut wiring = Wiring {
             pin: &*self.pin,
-            adapter: &self.adapter,
             transmit: &mut timing.transmit,
             ask_for_renewal: &|| self.renewal.queue(),
+            pass_on: &mut |event: Event, at| match IS_REAL_TIME {
+                true => {
+                    timing.waiting.push(event, at);
+                    self.delivery.queue();
+                }
+                false => self.deliver(event, at),
+            },
         };
         let result = input(&mut timing.engine, &mut wiring);
         let deadline = timing.engine.deadline();
@@ -126,15 +143,36 @@ impl PinEngine {
         }
         result
     }
+
+    fn deliver(&self, event: Event, at: Nanos) {
+        let adapter = &self.adapter;
+        match event {
+            Event::Level { high, missed } => adapter.line_changed(Line::Cec, high, at, missed),
+            Event::Received(frame) => self.pin.received_at(adapter, &frame, at),
+            Event::Transmitted(transmit, outcome) => transmit.complete_at(outcome.into(), at),
+            Event::Lost => adapter.receive_failed("the worker was kept from passing it on"),
+        }
+    }
+
+    fn deliver_waiting(&self) {
+        let next = || self.timing.lock().waiting.pop();
+        while let Some((event, at)) = next() {
+            self.deliver(event, at);
+        }
+    }
 }
 
 impl EdgeHandler for PinEngine {
+    const HARD: bool = true;
+
     fn edge(&self) {
         self.edge();
     }
 }
 
 impl HasTimer for PinEngine {
+    const HARD: bool = true;
+
     fn timer(&self) -> &Timer<Self> {
         &self.timer
     }
@@ -157,12 +195,28 @@ impl HasWork for PinEngine {
     }
 }
 
+impl HasWork<DELIVERY> for PinEngine {
+    fn work(&self) -> &Work<Self, DELIVERY> {
+        &self.delivery
+    }
+
+    fn run(&self) {
+        self.deliver_waiting();
+    }
+}
+
+/// What can call the engine while it is switched on.
+struct Running {
+    _renewal: work::Attached<PinEngine>,
+    _delivery: work::Attached<PinEngine, DELIVERY>,
+    _timer: timer::Attached<PinEngine>,
+}
+
 #[pin_data]
 struct Ops {
     engine: Arc<PinEngine>,
-    /// Present while switched on.
     #[pin]
-    running: Mutex<Option<(work::Attached<PinEngine>, timer::Attached<PinEngine>)>>,
+    running: Mutex<Option<Running>>,
 }
 
 impl AdapterOps for Ops {
@@ -174,11 +228,16 @@ impl AdapterOps for Ops {
                 *wiring.transmit = None;
             });
             drop(attached);
+            // A frame that has been acknowledged must still arrive.
+            self.engine.deliver_waiting();
             self.engine.pin.stop();
         }
         if on {
-            let renewal = Work::attach(self.engine.clone())?;
-            *running = Some((renewal, Timer::attach(self.engine.clone())));
+            *running = Some(Running {
+                _renewal: Work::attach(self.engine.clone())?,
+                _delivery: Work::attach(self.engine.clone())?,
+                _timer: Timer::attach(self.engine.clone()),
+            });
             let sensing = match self.engine.pin.start() {
                 true => Sensing::Interrupt,
                 false => Sensing::Polling,

@@ -5,3 +5,4 @@
 pub(crate) mod engine;
 mod injection;
 pub(crate) mod ops;
+mod reports;

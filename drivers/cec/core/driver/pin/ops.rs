@@ -2,18 +2,18 @@
 
 //! What the driver of a pin implements, and how the line state machine reaches it.
 
+use super::reports::Event;
 use crate::driver::{adapter::Adapter, ops::Transmit};
-use cec_kernel::timer;
-use cec_protocol::{pin::Report, Frame, Line, Nanos};
-use kernel::{
-    seq_file::SeqFile,
-    time::{delay::udelay, Delta},
-};
+use cec_kernel::{series::udelay, timer};
+use cec_protocol::{pin::Report, Frame, Nanos};
+use kernel::{seq_file::SeqFile, time::Delta};
 
 /// An open-drain pin on the CEC wire.
 ///
 /// Methods that do not say that they may sleep run with interrupts off, one at a time, and only
 /// between [`Self::start`] and [`Self::stop`]. None may call the [`PinEngine`](crate::PinEngine).
+/// That also holds on a real-time kernel, so they can take no lock but a
+/// [`HardLock`](cec_kernel::series::HardLock).
 pub trait PinOps: Send + Sync {
     /// Samples the wire. Never called while the wire is being pulled.
     fn is_high(&self) -> bool;
@@ -41,9 +41,15 @@ pub trait PinOps: Send + Sync {
         false
     }
 
-    /// Passes a received frame on, for a driver that wants to see it first.
+    /// Passes a received frame on, for a driver that wants to see it first. On a real-time kernel
+    /// it runs a little later, in a worker and beside the other methods, and can take any spinlock.
     fn received(&self, adapter: &Adapter, frame: &Frame) {
         adapter.received(frame);
+    }
+
+    /// As [`Self::received`], which it calls unless a driver wants the time at which the frame ended.
+    fn received_at(&self, adapter: &Adapter, frame: &Frame, _at: Nanos) {
+        self.received(adapter, frame);
     }
 
     /// Adds lines to the debugfs file `status`. May sleep.
@@ -52,9 +58,9 @@ pub trait PinOps: Send + Sync {
 
 pub(super) struct Wiring<'a> {
     pub(super) pin: &'a dyn PinOps,
-    pub(super) adapter: &'a Adapter,
     pub(super) transmit: &'a mut Option<Transmit>,
     pub(super) ask_for_renewal: &'a dyn Fn(),
+    pub(super) pass_on: &'a mut dyn FnMut(Event, Nanos),
 }
 
 impl cec_protocol::pin::Port for Wiring<'_> {
@@ -83,16 +89,17 @@ impl cec_protocol::pin::Port for Wiring<'_> {
     }
 
     fn report(&mut self, report: Report) {
-        match report {
-            Report::Level(high) => {
-                (self.adapter).line_changed(Line::Cec, high, timer::now(), false)
-            }
-            Report::Received(frame) => self.pin.received(self.adapter, &frame),
-            Report::Transmitted(outcome) => {
-                if let Some(transmit) = self.transmit.take() {
-                    transmit.complete(outcome);
-                }
-            }
-        }
+        let event = match report {
+            Report::Level(high) => Event::Level {
+                high,
+                missed: false,
+            },
+            Report::Received(frame) => Event::Received(frame),
+            Report::Transmitted(outcome) => match self.transmit.take() {
+                Some(transmit) => Event::Transmitted(transmit, outcome),
+                None => return,
+            },
+        };
+        (self.pass_on)(event, timer::now());
     }
 }

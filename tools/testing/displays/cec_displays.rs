@@ -2,5 +2,5 @@
 
 //! This module's own copy of the models' port, since an object cannot be part of two modules.
 
-#[path = "../models/port.rs"]
+#[path = "../models/cec_models.rs"]
 mod port;

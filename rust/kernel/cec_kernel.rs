@@ -16,7 +16,7 @@ pub mod containers;
 pub mod debugfs;
 pub mod device;
 pub mod gpio;
-#[cfg(CONFIG_I2C = "y")]
+#[cfg(all(CONFIG_I2C = "y", has_i2c))]
 pub mod i2c;
 pub mod irq;
 pub mod module;

@@ -2,13 +2,13 @@
 
 //! A port of the simulated bus, for the models in C. `models.h` declares these functions.
 
-use cec_kernel::timer::{self, HasTimer, Timer};
+use cec_kernel::{
+    series::{new_spinlock_irq, SpinLockIrq},
+    timer::{self, HasTimer, Timer},
+};
 use cec_protocol::{Frame, LogAddrSet, Outcome, Ring, SignalFree};
 use cec_sim::{Listener, Port};
-use kernel::{
-    prelude::*,
-    sync::{new_spinlock_irq, Arc, SpinLockIrq},
-};
+use kernel::{prelude::*, sync::Arc};
 
 #[derive(Clone, Copy)]
 #[repr(C)]

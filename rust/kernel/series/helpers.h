@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* C's macros and inline functions for which some kernel's Rust has no helper. */
+
+#include <linux/spinlock.h>
+#include <linux/srcu.h>
+
+void cec_spin_lock(spinlock_t *lock);
+bool cec_spin_trylock(spinlock_t *lock);
+void cec_spin_unlock(spinlock_t *lock);
+
+void cec_raw_spin_lock_init(raw_spinlock_t *lock, const char *name, struct lock_class_key *key);
+void cec_raw_spin_lock(raw_spinlock_t *lock);
+bool cec_raw_spin_trylock(raw_spinlock_t *lock);
+void cec_raw_spin_unlock(raw_spinlock_t *lock);
+
+int cec_srcu_init(struct srcu_struct *srcu);
+int cec_srcu_read_lock(struct srcu_struct *srcu);
+void cec_srcu_read_unlock(struct srcu_struct *srcu, int index);
+
+void cec_udelay(u32 micros);
