@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Targets that bring their own toolchain and kernel. See Documentation/testing.md.
 
-.PHONY: demo shell test lint test-host test-guest test-shutdown test-kit fuzz bench stress compliance rustdoc test-install
+.PHONY: demo shell test test-all lint test-host test-guest test-shutdown test-kit fuzz bench stress compliance rustdoc test-install
 
 # ARCH picks the test kernel of that name.
 foreign = $(filter-out x86 x86_64,$(ARCH))
@@ -18,8 +18,13 @@ demo: ## Boot a VM and show a TV and a player talking
 shell: ## Boot that VM and stay in it
 	@$(stock-kernel) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
-test: ## Run every check; T=NAME or ARCH=arm64 runs only guest tests
-	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),lint host guest shutdown decoder driver kit stress)
+test: ## Run the checks of every change; T=NAME or ARCH=arm64 runs only guest tests
+	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host previous lint kit guest shutdown decoder driver stress)
+
+test-all: ## Run that, the other kernels and the installation test; K=NAME runs only those kernels
+	+@status=0; \
+		$(if $(K),,$(MAKE) -s test || status=1; $(MAKE) -s test-install || status=1;) \
+		tools/testing/suite/all $(K) && exit $$status
 
 lint: ## Run rustfmt, clippy and shellcheck
 	@tools/testing/suite/run lint
@@ -51,5 +56,5 @@ compliance: ## Run cec-compliance on the driver in the directory DRIVER, after t
 rustdoc: ## Build the API reference in build/rustdoc
 	@$(stock-kernel) tools/testing/vm/build-modules --rustdoc
 
-test-install: ## Install and remove the package and the modules in a VM with Debian's kernel
+test-install: ## Install, upgrade and remove the package and the modules on Debian's kernels
 	@CEC_KERNEL=debian CEC_TOOLS=install tools/testing/suite/run install

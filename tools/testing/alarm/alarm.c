@@ -1,24 +1,56 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Lets the PC's clock chip end a suspend-to-idle. Its driver leaves that to an ACPI event, which
- * QEMU does not raise.
+ * What a PC leaves to ACPI, which the test kernels lack: its clock chip ends a suspend-to-idle a
+ * few seconds after this is loaded, and it can be switched off.
  */
 
-#include <linux/interrupt.h>
-#include <linux/mc146818rtc.h>
 #include <linux/module.h>
+#include <linux/reboot.h>
+#include <linux/rtc.h>
+
+#define ALARM_SECONDS 4
+
+static struct rtc_device *rtc;
+
+static int set_alarm(void)
+{
+	struct rtc_wkalrm alarm = { .enabled = 1 };
+	int error = rtc_read_time(rtc, &alarm.time);
+
+	if (error)
+		return error;
+	rtc_time64_to_tm(rtc_tm_to_time64(&alarm.time) + ALARM_SECONDS, &alarm.time);
+	return rtc_set_alarm(rtc, &alarm);
+}
+
+static void let_go(void)
+{
+	device_init_wakeup(rtc->dev.parent, false);
+	rtc_class_close(rtc);
+}
 
 static int __init alarm_module_init(void)
 {
-	return enable_irq_wake(RTC_IRQ);
+	int error;
+
+	rtc = rtc_class_open("rtc0");
+	if (!rtc)
+		return -ENODEV;
+	/* QEMU exits on a reset. */
+	error = device_init_wakeup(rtc->dev.parent, true) ?: set_alarm() ?:
+		register_platform_power_off(emergency_restart);
+	if (error)
+		let_go();
+	return error;
 }
 module_init(alarm_module_init);
 
 static void __exit alarm_module_exit(void)
 {
-	disable_irq_wake(RTC_IRQ);
+	unregister_platform_power_off(emergency_restart);
+	let_go();
 }
 module_exit(alarm_module_exit);
 
-MODULE_DESCRIPTION("Wakes QEMU's PC by its clock chip");
+MODULE_DESCRIPTION("Wakes QEMU's PC and switches it off");
 MODULE_LICENSE("GPL");

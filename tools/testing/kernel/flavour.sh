@@ -1,22 +1,45 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034 # The scripts that source this use the variables.
-# How the kernel $FLAVOUR is made: from which fragments, with which options, into which image.
+# How the kernel $FLAVOUR is made. Documentation/testing.md says what each is for.
 
+FLAVOUR=${FLAVOUR:-${CEC_KERNEL:-debug}}
+SERIES=$NEWEST_SERIES
+# Debian's name for the architecture.
+ARCHITECTURE=amd64
+# The list of packages for its toolchain.
+TOOLCHAIN='test'
+# The fragments of its configuration, or else which of Debian's images it is.
+FRAGMENTS=() DEBIAN_IMAGE=''
 KBUILD_OPTIONS=()
-IMAGE=arch/x86/boot/bzImage
+# What KASAN leaves out: code that never gets a pointer into a CEC module's memory.
+UNSANITIZED=''
+
 case $FLAVOUR in
-plain) FRAGMENTS=(base x86_64) ;;
+kasan)
+	FRAGMENTS=(base x86_64 debug displays kasan) KBUILD_OPTIONS=(LLVM=-19)
+	UNSANITIZED='arch/% drivers/pci/% drivers/tty/% fs/proc/% kernel/cgroup/% kernel/events/% kernel/trace/% mm/%'
+	# The locks' own code is checked, and is given the same addresses.
+	UNSANITIZED+=' kernel/locking/lockdep.o'
+	;;
 debug) FRAGMENTS=(base x86_64 debug) ;;
-kasan) FRAGMENTS=(base x86_64 debug displays kasan) KBUILD_OPTIONS=(LLVM=-19) ;;
-debian) IMAGE=vmlinuz ;;
-arm64)
-	FRAGMENTS=(base virt arm64 debug) IMAGE=arch/arm64/boot/Image
-	# Symbol versions need the types of the debug information, but not its costly variable locations.
-	KBUILD_OPTIONS=(ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- CFLAGS_KERNEL=-fno-var-tracking)
-	;;
-arm)
-	FRAGMENTS=(base virt arm debug) IMAGE=arch/arm/boot/zImage
-	KBUILD_OPTIONS=(ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf-)
-	;;
+plain) FRAGMENTS=(base x86_64) ;;
+rt) FRAGMENTS=(base x86_64 debug rt) ;;
+7.2) FRAGMENTS=(base x86_64 debug before-7.3) SERIES=7.2 TOOLCHAIN=newest-rust ;;
+6.18) FRAGMENTS=(base x86_64 debug before-7.3) SERIES=6.18 ;;
+arm64) FRAGMENTS=(base virt arm64 debug) ARCHITECTURE=arm64 ;;
+arm) FRAGMENTS=(base virt arm debug) ARCHITECTURE=armhf ;;
+debian) DEBIAN_IMAGE=amd64 TOOLCHAIN=demo ;;
+debian-7.2) DEBIAN_IMAGE=amd64 SERIES=7.2 ;;
+debian-rt) DEBIAN_IMAGE=rt-amd64 ;;
+debian-arm64) DEBIAN_IMAGE=arm64 ARCHITECTURE=arm64 ;;
 *) die "no kernel flavour '$FLAVOUR'" ;;
 esac
+
+# CROSS is the prefix of the C compiler.
+case $ARCHITECTURE in
+amd64) IMAGE=arch/x86/boot/bzImage CROSS='' ;;
+arm64) IMAGE=arch/arm64/boot/Image CROSS=aarch64-linux-gnu- TOOLCHAIN=arm KBUILD_OPTIONS+=(ARCH=arm64) ;;
+armhf) IMAGE=arch/arm/boot/zImage CROSS=arm-linux-gnueabihf- TOOLCHAIN=arm KBUILD_OPTIONS+=(ARCH=arm) ;;
+esac
+[[ ! $CROSS ]] || KBUILD_OPTIONS+=("CROSS_COMPILE=$CROSS")
+[[ ! $DEBIAN_IMAGE ]] || IMAGE=vmlinuz

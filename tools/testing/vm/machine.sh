@@ -6,7 +6,6 @@
 . "$(dirname "${BASH_SOURCE[0]}")/../env/common.sh"
 enter_toolchain "$@"
 
-FLAVOUR=${CEC_KERNEL:-debug}
 # shellcheck source=tools/testing/kernel/flavour.sh
 . "$TESTING/kernel/flavour.sh"
 KERNEL=$("$TESTING/kernel/build" "$FLAVOUR")
@@ -15,10 +14,6 @@ BUILT=$CACHE/checkout-$CEC_CHECKOUT/${KERNEL##*/}
 
 KERNEL_IMAGE=$KERNEL/$IMAGE
 KERNEL_MODULES=$KERNEL/installed/lib/modules
-# Debian's name for the guest's architecture.
-ARCHITECTURE=amd64
-# The prefix of the guest's C compiler.
-CROSS=''
 # The first is the guest's own; programs for the others get their architecture as a suffix.
 RUST_TARGETS=(x86_64-unknown-linux-gnu i686-unknown-linux-gnu)
 # With an HPET, that stands in for the clock chip's alarm, and cannot end a suspend.
@@ -31,24 +26,30 @@ CPUS=1
 DEVICE_TREE=''
 # Whether the image has the test programs and the test-only modules.
 WITH_TESTS=y
+[[ ! $DEBIAN_IMAGE ]] || WITH_TESTS=''
+# The test programs take <linux/cec.h> from there.
+[[ ! $WITH_TESTS ]] || "$TESTING/kernel/source" "$NEWEST_SERIES" >/dev/null
 
-case $FLAVOUR in
-debian) WITH_TESTS='' ;;
-kasan)
-	RUST_TARGETS=("${RUST_TARGETS[0]}")
+case $ARCHITECTURE in
+amd64)
+	[[ $TOOLCHAIN != newest-rust ]] || RUST_TARGETS=("${RUST_TARGETS[0]}")
 	# cros-ec-cec wants a Chromebox's name, and some device in the place of its graphics.
-	QEMU+=(-smbios 'type=1,manufacturer=Google,product=Fizz' -device 'pci-testdev,addr=02.0')
+	[[ " ${FRAGMENTS[*]} " != *' displays '* ]] ||
+		QEMU+=(-smbios 'type=1,manufacturer=Google,product=Fizz' -device 'pci-testdev,addr=02.0')
 	;;
 arm64)
-	ARCHITECTURE=arm64 CROSS=aarch64-linux-gnu- SERIAL=ttyAMA DEVICE_TREE=$TESTING/vm/virt.dtsi
 	RUST_TARGETS=(aarch64-unknown-linux-gnu armv7-unknown-linux-gnueabihf)
 	QEMU=(qemu-system-aarch64 -machine virt -cpu cortex-a53)
 	;;
-arm)
-	ARCHITECTURE=armhf CROSS=arm-linux-gnueabihf- SERIAL=ttyAMA DEVICE_TREE=$TESTING/vm/virt.dtsi
+armhf)
 	RUST_TARGETS=(armv7-unknown-linux-gnueabihf)
 	QEMU=(qemu-system-arm -machine 'virt,highmem=off' -cpu cortex-a15)
 	;;
 esac
+if [[ $CROSS ]]; then
+	SERIAL=ttyAMA
+	[[ ! $WITH_TESTS ]] || DEVICE_TREE=$TESTING/vm/virt.dtsi
+fi
+
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_ARMV7_UNKNOWN_LINUX_GNUEABIHF_LINKER=arm-linux-gnueabihf-gcc

@@ -111,12 +111,16 @@ pub fn export(name: &str, contents: impl AsRef<[u8]>) {
 /// Suspends the system for real, until the clock chip wakes it a few seconds later.
 #[track_caller]
 pub fn suspend() {
-    if cfg!(any(target_arch = "x86", target_arch = "x86_64")) {
-        crate::modules::load("cec_alarm");
-    }
+    const IS_PC: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
     let successes = || read("/sys/power/suspend_stats/success");
     let before = successes();
-    write("/sys/class/rtc/rtc0/wakealarm", "+4").unwrap();
+    match IS_PC {
+        true => crate::modules::load("cec_alarm"),
+        false => write("/sys/class/rtc/rtc0/wakealarm", "+4").unwrap(),
+    }
     write("/sys/power/state", "freeze").unwrap();
     assert_ne!(successes(), before);
+    if IS_PC {
+        crate::modules::unload("cec_alarm").unwrap();
+    }
 }

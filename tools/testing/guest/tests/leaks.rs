@@ -2,7 +2,7 @@
 
 //! Memory leaks. This topic has a VM of its own, in which kmemleak is on.
 
-use crate::common::*;
+use crate::{bridges::Chip, common::*};
 use cec_guest::*;
 use std::ffi::CStr;
 
@@ -22,7 +22,12 @@ fn assert_no_leak(action: impl FnOnce()) {
     action();
     assert_eq!(modules::unload_all(), NOTHING);
     scan();
-    assert_eq!(read(KMEMLEAK), "");
+    // Linux 6.18 itself loses these 8 bytes if it runs out of memory while it makes a workqueue.
+    let is_ours =
+        |leak: &&str| !(leak.starts_with("(percpu)") && leak.contains("__alloc_workqueue"));
+    let report = read(KMEMLEAK);
+    let leaks = report.split("unreferenced object ").skip(1).filter(is_ours);
+    assert_eq!(Vec::from_iter(leaks), NOTHING);
 }
 
 /// Leaves something in every queue.
@@ -166,19 +171,25 @@ fn an_adapter_that_cannot_be_allocated_is_enomem() {
     });
 }
 
-#[test]
-fn a_bridge_that_cannot_be_allocated_is_enomem() {
-    use crate::bridges::Chip;
+fn fail_each_allocation_of(chip: Chip) {
     assert_no_leak(|| {
-        for chip in [Chip::DwHdmi, Chip::Tda998x] {
-            drop(chip.tv_and_bridge());
-            let [bind, unbind] = ["bind", "unbind"].map(|action| chip.binder(action));
-            unbind().unwrap();
-            fail_each_allocation(bind, |()| unbind().unwrap());
-            let connector = |id| write("/sys/kernel/debug/cec_models/connector", id);
-            fail_each_allocation(|| connector("2"), drop);
-        }
+        drop(chip.tv_and_bridge());
+        let [bind, unbind] = ["bind", "unbind"].map(|action| chip.binder(action));
+        unbind().unwrap();
+        fail_each_allocation(bind, |()| unbind().unwrap());
+        let connector = |id| write("/sys/kernel/debug/cec_models/connector", id);
+        fail_each_allocation(|| connector("2"), drop);
     });
+}
+
+#[test]
+fn a_dw_hdmi_that_cannot_be_allocated_is_enomem() {
+    fail_each_allocation_of(Chip::DwHdmi);
+}
+
+#[test]
+fn a_tda998x_that_cannot_be_allocated_is_enomem() {
+    fail_each_allocation_of(Chip::Tda998x);
 }
 
 /// Loads a module, after failing each of its allocations in turn.

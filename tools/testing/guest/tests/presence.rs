@@ -5,51 +5,25 @@
 use crate::common::*;
 use cec_guest::*;
 use std::{
-    fs::{self, File},
-    io::Read,
-    mem,
-    os::{fd::FromRawFd, unix::fs::MetadataExt},
-    ptr,
+    fs::{self, Permissions},
+    os::unix::fs::{MetadataExt, PermissionsExt},
 };
 
-/// The socket on which udev listens to the kernel.
-fn uevent_socket() -> File {
-    let kind = libc::SOCK_DGRAM | libc::SOCK_NONBLOCK;
-    // SAFETY: Zeroes are a valid address, its size is given truly, and the socket is ours.
-    unsafe {
-        let socket = check(libc::socket(
-            libc::AF_NETLINK,
-            kind,
-            libc::NETLINK_KOBJECT_UEVENT,
-        ))
-        .unwrap();
-        let mut address: libc::sockaddr_nl = mem::zeroed();
-        (address.nl_family, address.nl_groups) = (libc::AF_NETLINK as _, 1);
-        check(libc::bind(
-            socket,
-            ptr::from_ref(&address).cast(),
-            size_of_val(&address) as _,
-        ))
-        .unwrap();
-        File::from_raw_fd(socket)
-    }
-}
-
-/// The action and node of each waiting uevent of the `cec` subsystem.
-fn cec_uevents(socket: &mut File) -> Vec<String> {
-    let (mut events, mut buffer) = (Vec::new(), [0; 4096]);
-    while let Ok(length) = socket.read(&mut buffer) {
-        let event = String::from_utf8_lossy(&buffer[..length]);
-        let value = |key: &str| event.split('\0').find_map(|pair| pair.strip_prefix(key));
-        if value("SUBSYSTEM=") == Some("cec") {
-            events.push(format!(
-                "{} {}",
-                value("ACTION=").unwrap(),
-                value("DEVNAME=").unwrap()
-            ));
-        }
-    }
-    events
+/// The action and node of each uevent of the `cec` subsystem that `cause` leads to.
+fn cec_uevents(cause: impl FnOnce()) -> Vec<String> {
+    const HOOK: &str = "/sys/kernel/uevent_helper";
+    let script =
+        "#!/bin/sh\n[ $SUBSYSTEM != cec ] || echo $SEQNUM $ACTION $DEVNAME >>/tmp/uevents\n";
+    fs::write("/tmp/uevents", "").unwrap();
+    fs::write("/tmp/hook", script).unwrap();
+    fs::set_permissions("/tmp/hook", Permissions::from_mode(0o755)).unwrap();
+    write(HOOK, "/tmp/hook").unwrap();
+    cause();
+    write(HOOK, "\n").unwrap();
+    // The kernel does not wait for the script.
+    sleep_ms(5000);
+    let events = tools::run("sort -n /tmp/uevents | cut -d' ' -f2-");
+    events.lines().map(str::to_owned).collect()
 }
 
 #[test]
@@ -89,13 +63,11 @@ fn modprobe_creates_two_nodes_on_the_cec_bus() {
 
 #[test]
 fn udev_hears_of_each_adapter() {
-    let mut socket = uevent_socket();
-    sim::load(2);
-    sim::command("cec0 remove");
-    assert_eq!(
-        cec_uevents(&mut socket),
-        ["add cec0", "add cec1", "remove cec0"]
-    );
+    let events = cec_uevents(|| {
+        sim::load(2);
+        sim::command("cec0 remove");
+    });
+    assert_eq!(events, ["add cec0", "add cec1", "remove cec0"]);
 }
 
 #[test]

@@ -55,6 +55,7 @@ impl Chip {
 
     /// Loads the model on `core`, and returns the one adapter of `cec_sim`.
     fn load_model(self, core: Core) -> Device {
+        modules::require(self.rust_driver());
         core.load("");
         sim::load(1);
         let name = format!("{self:?}").to_lowercase().replace("dw", "dw-");

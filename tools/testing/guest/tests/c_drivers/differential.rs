@@ -11,6 +11,9 @@ const CONTEXT: usize = 40;
 
 fn transcript(core: Core, seed: u64) -> Vec<String> {
     let _vivid = Vivid::load(core, "debug_phys_addr=1");
+    if !exists(Device::open(0).debugfs("error-inj-tx-timeouts")) {
+        skip("this kernel's C framework is older than that of Linux 7.3, which ours follows");
+    }
     let mut script = Script::new(seed);
     while script.operations < OPERATIONS {
         script.run_episode();
