@@ -11,6 +11,7 @@
 
 mod adapter;
 mod address;
+mod decimal;
 mod edid;
 mod event;
 mod flags;
@@ -33,6 +34,7 @@ pub use adapter::{
     CORE_QUEUE_LEN, MAX_AWAITED_REPLIES, MAX_LISTED, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN,
 };
 pub use address::{LogAddr, LogAddrSet, PhysAddr};
+pub use decimal::Decimal;
 pub use edid::{phys_addr_from_edid, phys_addr_offset_in_edid};
 pub use event::{Edge, Event, EventFlags, EventKind, Line, LINE_QUEUE_LEN, PIN_QUEUE_LEN};
 pub use frame::Frame;

@@ -3,7 +3,7 @@
 //! What the engine has met with, for finding out why a wire is unreliable.
 
 use super::{heard::Flaw, limits::TOLERANCE};
-use crate::Nanos;
+use crate::{Decimal, Nanos};
 use core::fmt;
 
 macro_rules! counters {
@@ -19,7 +19,7 @@ macro_rules! counters {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 [$(($label, self.$name)),*]
                     .iter()
-                    .try_for_each(|(label, value)| writeln!(f, "{label}: {value}"))
+                    .try_for_each(|(label, value)| writeln!(f, "{label}: {}", Decimal(*value)))
             }
         }
     };

@@ -3,7 +3,7 @@
 //! What the engine tells a person.
 
 use super::{hearing::Hearing, limits::MAX_RISE, Counters, Losses};
-use crate::Nanos;
+use crate::{Decimal, Nanos};
 use core::fmt;
 
 pub(super) struct Status {
@@ -30,9 +30,10 @@ impl Status {
         if lost > 0 && self.counters.late_timers > 0 {
             writeln!(
                 f,
-                "board too slow: interrupts came up to {} us late, which cost {lost} frames; \
+                "board too slow: interrupts came up to {} us late, which cost {} frames; \
                  look for deep idle states, or a driver that keeps interrupts off",
-                in_micros(self.counters.worst_lateness)
+                in_micros(self.counters.worst_lateness),
+                Decimal(lost)
             )?;
         }
         if let Some(rise) = self.rise.filter(|rise| *rise > MAX_RISE + MAX_RISE / 8) {
@@ -63,7 +64,7 @@ impl fmt::Display for Status {
         if let Some(rise) = self.rise {
             writeln!(f, "rise time in us: {}", in_micros(rise))?;
         }
-        writeln!(f, "interrupt renewals: {}", self.renewals)?;
+        writeln!(f, "interrupt renewals: {}", Decimal(self.renewals))?;
         write!(f, "{}{}", self.counters, self.losses)
     }
 }

@@ -110,3 +110,16 @@ fn any_text_gives_all_its_commands_or_its_first_bad_line() {
     });
     assert!(!ran_all || good > 100 && bad > 100, "{good} and {bad}");
 }
+
+#[test]
+fn a_decimal_is_shown_as_core_shows_it() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let powers = (0..20).map(|exponent| 10u64.pow(exponent));
+    let edges = powers.flat_map(|power| [power - 1, power, u64::MAX / power]);
+    for number in edges.chain((0..640).map(|shift| random.u64(..) >> (shift % 64))) {
+        assert_eq!(
+            cec_protocol::Decimal(number).to_string(),
+            number.to_string()
+        );
+    }
+}
