@@ -15,8 +15,8 @@ use cec_kernel::{
     debugfs::TextFile,
     new_work,
     series::{
-        atomic::{Atomic, AtomicFlag, Relaxed},
-        new_spinlock_irq, SpinLockIrq,
+        atomic::{Atomic, Relaxed},
+        new_hard_lock, new_spinlock_irq, HardLock, SpinLockIrq,
     },
     timer,
     work::{self, HasWork, Work},
@@ -30,6 +30,17 @@ use kernel::{
 /// A C driver's interrupt handler reads the pin, which on some pin controllers lets go of the
 /// wire. After so many signs of that, the pin is polled instead. One could be a late handler.
 const MOST_CUT_PULLS: u32 = 2;
+
+#[derive(Clone, Copy)]
+enum Hold {
+    /// `is_low` is as of the last look.
+    Released {
+        is_low: bool,
+    },
+    Pulling,
+    /// Pulling a wire that another device had pulled, whose interrupt may still be on its way.
+    Joined,
+}
 
 /// Calls one of a pin's operations, if it has it.
 macro_rules! call {
@@ -49,7 +60,8 @@ struct CPin {
     ops: cec_pin_ops,
     #[pin]
     has_interrupt: Mutex<bool>,
-    pulling: AtomicFlag,
+    #[pin]
+    hold: HardLock<Hold>,
     /// How often the driver's interrupt handler has found the wire high while it was being pulled.
     cut_pulls: Atomic<u32>,
     /// A frame for the driver's `received`, which may sleep. The next is a whole frame away.
@@ -68,20 +80,44 @@ impl CPin {
     fn interrupt_cuts_pulls(&self) -> bool {
         self.cut_pulls.load(Relaxed) >= MOST_CUT_PULLS
     }
+
+    /// The driver's interrupt handler has read the pin, which may have ended a pull.
+    fn was_read(&self, high: bool) {
+        let mut hold = self.hold.lock();
+        match (*hold, high) {
+            // The other device would hide that. Drivers ignore a second `low` without a `high`.
+            (Hold::Joined, false) => {
+                call!(self, high);
+                call!(self, low);
+                *hold = Hold::Pulling;
+            }
+            (Hold::Joined | Hold::Pulling, true) if !self.interrupt_cuts_pulls() => {
+                self.cut_pulls.add(1, Relaxed);
+                self.work.queue();
+            }
+            _ => {}
+        }
+    }
 }
 
 impl PinOps for CPin {
     fn is_high(&self) -> bool {
-        call!(self, read).is_some_and(|level| level > 0)
+        let is_high = call!(self, read).is_some_and(|level| level > 0);
+        *self.hold.lock() = Hold::Released { is_low: !is_high };
+        is_high
     }
 
     fn pull(&self, low: bool) {
-        self.pulling.store(false, Relaxed);
+        let mut hold = self.hold.lock();
         match low {
             true => call!(self, low),
             false => call!(self, high),
         };
-        self.pulling.store(low, Relaxed);
+        *hold = match (low, *hold) {
+            (false, _) => Hold::Released { is_low: false },
+            (true, Hold::Released { is_low: true }) => Hold::Joined,
+            (true, _) => Hold::Pulling,
+        };
     }
 
     /// The C operations may sleep, so the interrupt stays on for as long as the adapter does.
@@ -241,7 +277,7 @@ unsafe fn allocate_for_pin(
         raw,
         ops: pin_ops,
         has_interrupt <- new_mutex!(false, "cec_pin_interrupt"),
-        pulling: AtomicFlag::new(false),
+        hold <- new_hard_lock!(Hold::Released { is_low: false }, "cec_pin_hold"),
         cut_pulls: Atomic::new(0),
         unoffered <- new_spinlock_irq!(None),
         work <- new_work!("cec_pin_received"),
@@ -273,10 +309,7 @@ c_api! {
         // SAFETY: By this function's requirement.
         let Some(shim) = (unsafe { Shim::from_raw(raw) }) else { return };
         if let Some(parts) = shim.pin.as_ref() {
-            if high && parts.pin.pulling.load(Relaxed) && !parts.pin.interrupt_cuts_pulls() {
-                parts.pin.cut_pulls.add(1, Relaxed);
-                parts.pin.work.queue();
-            }
+            parts.pin.was_read(high);
             parts.engine.edge();
         }
     }

@@ -136,6 +136,15 @@ fn either_pin_controller_works_with_the_c_driver_on_either_framework() {
     }
 }
 
+/// The C driver's handler reads the pin. If it comes after the timer has begun an acknowledge, that
+/// lets go of the wire, which the sender still holds low.
+#[test]
+fn a_late_c_handler_cuts_no_acknowledge() {
+    let mut trial = Trial::new(Driver::COnRust, HABITS[2]);
+    gpio::set("tap0/delay_us", 60);
+    assert_eq!(trial.receive(10).succeeded, 10);
+}
+
 #[test]
 fn the_interrupt_is_renewed_with_the_locks_in_order() {
     let (tv, player) = gpio::tv_and_player([Driver::Rust; 2], "direction_ends_irq=3");
