@@ -42,7 +42,7 @@ impl kernel::Module for CecSim {
     fn init(_: &'static ThisModule) -> Result<Self> {
         let (published, timer) = SharedBus::start()?;
         let control = Control::new()?;
-        for _ in 0..module_parameters::adapters.value() {
+        for _ in 0..parameters::adapters.value() {
             control.add_default_adapter()?;
         }
         let mut debugfs = Dir::new(c"cec_sim");

@@ -73,14 +73,17 @@ pub unsafe fn raw_init<T>(slot: *mut T, init: impl pin_init::PinInit<T>) {
     let Ok(()) = unsafe { init.__pinned_init(slot) };
 }
 
-/// `module!`, with `u32` parameters whose `value()` is a `u32`.
+/// `module!`, with `u32` parameters that are read as `parameters::NAME.value()`.
 #[cfg(has_module_parameters)]
 #[macro_export]
 macro_rules! module_with_parameters {
-    ($($module:tt)*) => { ::kernel::prelude::module! { $($module)* } };
+    ($($module:tt)*) => {
+        ::kernel::prelude::module! { $($module)* }
+        use module_parameters as parameters;
+    };
 }
 
-/// `module!`, with `u32` parameters whose `value()` is a `u32`.
+/// `module!`, with `u32` parameters that are read as `parameters::NAME.value()`.
 #[cfg(not(has_module_parameters))]
 #[macro_export]
 macro_rules! module_with_parameters {
@@ -93,7 +96,7 @@ macro_rules! module_with_parameters {
         }
 
         #[allow(non_upper_case_globals)]
-        mod module_parameters {$(
+        mod parameters {$(
             pub(crate) static $parameter: $crate::parameter::Parameter<u32> =
                 $crate::parameter::Parameter::new($default);
             $crate::declare_parameter!(0, stringify!($parameter), "uint", $parameter, $about);
