@@ -16,8 +16,12 @@ fn in_thread<T: Send>(action: impl FnOnce() -> T + Send) -> T {
 /// Runs `action` as an ordinary user.
 pub fn as_user<T: Send>(action: impl FnOnce() -> T + Send) -> T {
     const USER: libc::c_long = 1000;
+    #[cfg(target_pointer_width = "32")]
+    let calls = [libc::SYS_setresgid32, libc::SYS_setresuid32];
+    #[cfg(target_pointer_width = "64")]
+    let calls = [libc::SYS_setresgid, libc::SYS_setresuid];
     in_thread(|| {
-        for call in [libc::SYS_setresgid, libc::SYS_setresuid] {
+        for call in calls {
             // SAFETY: Neither call takes a pointer.
             check(unsafe { libc::syscall(call, USER, USER, USER) }).unwrap();
         }
