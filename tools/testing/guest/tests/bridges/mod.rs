@@ -46,16 +46,18 @@ macro_rules! for_each_chip {
 use for_each_chip;
 
 impl Chip {
+    /// Skips the test on a kernel for which it is not built.
     fn rust_driver(self) -> &'static str {
-        match self {
+        let name = match self {
             Self::DwHdmi => "cec_dw_hdmi_rust",
             Self::Tda998x | Self::Tda9950 => "cec_tda9950_rust",
-        }
+        };
+        modules::require(name);
+        name
     }
 
     /// Loads the model on `core`, and returns the one adapter of `cec_sim`.
     fn load_model(self, core: Core) -> Device {
-        modules::require(self.rust_driver());
         core.load("");
         sim::load(1);
         let name = format!("{self:?}").to_lowercase().replace("dw", "dw-");
