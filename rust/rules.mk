@@ -18,13 +18,14 @@ endef
 # modpost refuses longer names.
 cec-max-symbol := 470
 
+# .modinfo is not loaded, so an export of what is in it can be out of reach of its relocation.
 quiet_cmd_cec_exports = EXPORTS $@
       cmd_cec_exports = { \
 	echo '$(pound)include <linux/export.h>'; \
-	$(NM) -p --defined-only --extern-only $(real-prereqs) | awk ' \
-		$$3 ~ /^_R/ && $$3 !~ /_(init|cleanup)_module$$|__(pfx|cfi|odr_asan)/ && \
-		length($$3) <= $(cec-max-symbol) && !seen[$$3]++ { \
-			printf "extern int %s; EXPORT_SYMBOL_GPL(%s);\n", $$3, $$3 }'; } > $@
+	$(NM) -p --defined-only --extern-only --format=sysv $(real-prereqs) | awk -F ' *[|] *' ' \
+		$$1 ~ /^_R/ && $$1 !~ /_(init|cleanup)_module$$|__(pfx|cfi|odr_asan)/ && $$7 != ".modinfo" && \
+		length($$1) <= $(cec-max-symbol) && !seen[$$1]++ { \
+			printf "extern int %s; EXPORT_SYMBOL_GPL(%s);\n", $$1, $$1 }'; } > $@
 
 # The generated C declares every symbol as an int, so symbol versions come from the Rust objects.
 cec-symbol-versions = $(call getexportsymbols,\1) | \
