@@ -19,7 +19,7 @@ shell: ## Boot that VM and stay in it
 	@$(stock-kernel) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
 test: ## Run the checks of every change; T=NAME or ARCH=arm64 runs only guest tests
-	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host previous lint kit guest shutdown decoder driver stress)
+	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host previous lint stack kit guest shutdown decoder driver stress)
 
 test-all: ## Run that, the other kernels and the installation test; K=NAME runs only those kernels
 	+@status=0; \

@@ -27,7 +27,7 @@ rt) FRAGMENTS=(base x86_64 debug rt) ;;
 7.2) FRAGMENTS=(base x86_64 debug before-7.3) SERIES=7.2 TOOLCHAIN=newest-rust ;;
 6.18) FRAGMENTS=(base x86_64 debug before-7.3) SERIES=6.18 ;;
 arm64) FRAGMENTS=(base virt arm64 debug) ARCHITECTURE=arm64 ;;
-arm) FRAGMENTS=(base virt arm debug) ARCHITECTURE=armhf ;;
+arm) FRAGMENTS=(base virt arm debug stack-guard) ARCHITECTURE=armhf ;;
 debian) DEBIAN_IMAGE=amd64 TOOLCHAIN=demo ;;
 debian-7.2) DEBIAN_IMAGE=amd64 SERIES=7.2 ;;
 debian-rt) DEBIAN_IMAGE=rt-amd64 ;;

@@ -64,10 +64,12 @@ pub(crate) struct AdapterState {
 impl AdapterState {
     pub(crate) fn new(name: Name, config: Config) -> Result<Arc<Self>> {
         let transfers = Room::new(TRANSFER_SLOTS, GFP_KERNEL)?;
-        let mut protocol = Protocol::new(KernelHost::default(), config, transfers);
-        protocol.host.log.name = name;
         let state = pin_init!(Self {
-            protocol <- new_spinlock_irq!(protocol, "cec_state"),
+            // Made only once it has its place, because copies of it would overflow a 32-bit stack.
+            protocol <- new_spinlock_irq!(
+                Protocol::new(KernelHost::default(), config, transfers),
+                "cec_state"
+            ),
             driver <- new_mutex!(None, "cec_driver"),
             waiters <- WaitQueue::new(),
             timer <- Timer::new(),
@@ -75,7 +77,9 @@ impl AdapterState {
             backlog <- new_work!("cec_backlog"),
             name,
         });
-        Arc::pin_init(state, GFP_KERNEL)
+        let state = Arc::pin_init(state, GFP_KERNEL)?;
+        state.protocol.lock().host.log.name = name;
+        Ok(state)
     }
 
     /// Changes the state from any context, and sets in motion what follows from that.
