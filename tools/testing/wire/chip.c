@@ -8,6 +8,7 @@
 
 #include <linux/device.h>
 #include <linux/irq.h>
+#include <linux/irq_work.h>
 #include <linux/module.h>
 
 #include "wire.h"
@@ -22,7 +23,8 @@ struct line {
 	bool deaf;
 	bool unmasked;
 	bool pending;
-	struct hrtimer delivery;
+	struct irq_work delivery;
+	struct hrtimer late_delivery;
 };
 
 static DEFINE_RAW_SPINLOCK(lock);
@@ -47,24 +49,42 @@ static bool has_habit(unsigned int offset, unsigned long taps)
 	return offset % WIRE_SIGNALS == WIRE_CEC && taps & BIT(offset / WIRE_SIGNALS);
 }
 
+/*
+ * An edge is an interrupt of its own, as on a board. As a timer it would count among those that
+ * pile up after a stall, from which the kernel takes a rest.
+ */
 static void schedule_delivery(struct line *line)
 {
-	if (line->pending && line->unmasked && !hrtimer_is_queued(&line->delivery))
-		hrtimer_start(&line->delivery, wire_delay_ns(tap_of(line - lines)),
-			      HRTIMER_MODE_REL_HARD);
+	u64 delay_ns;
+
+	if (!line->pending || !line->unmasked || hrtimer_is_queued(&line->late_delivery))
+		return;
+	delay_ns = wire_delay_ns(tap_of(line - lines));
+	if (delay_ns)
+		hrtimer_start(&line->late_delivery, delay_ns, HRTIMER_MODE_REL_HARD);
+	else
+		irq_work_queue(&line->delivery);
 }
 
-enum hrtimer_restart wire_deliver(struct hrtimer *timer)
+static void deliver(struct line *line)
 {
-	struct line *line = container_of(timer, struct line, delivery);
-
 	scoped_guard(raw_spinlock, &lock) {
 		if (!line->pending || !line->unmasked)
-			return HRTIMER_NORESTART;
+			return;
 		line->pending = false;
 		tap_of(line - lines)->edge_interrupts++;
 	}
 	generic_handle_irq(line->irq);
+}
+
+static void deliver_at_once(struct irq_work *work)
+{
+	deliver(container_of(work, struct line, delivery));
+}
+
+enum hrtimer_restart wire_deliver_late(struct hrtimer *timer)
+{
+	deliver(container_of(timer, struct line, late_delivery));
 	return HRTIMER_NORESTART;
 }
 
@@ -292,8 +312,10 @@ static struct gpio_chip chip = {
 static void stop_deliveries(void *unused)
 {
 	hrtimer_cancel(&next_event);
-	for (int i = 0; i < WIRE_LINES; i++)
-		hrtimer_cancel(&lines[i].delivery);
+	for (int i = 0; i < WIRE_LINES; i++) {
+		irq_work_sync(&lines[i].delivery);
+		hrtimer_cancel(&lines[i].late_delivery);
+	}
 }
 
 int wire_add_chip(struct device *parent, const struct wire_habits *wanted)
@@ -304,7 +326,8 @@ int wire_add_chip(struct device *parent, const struct wire_habits *wanted)
 		return first_irq;
 	for (int i = 0; i < WIRE_LINES; i++) {
 		lines[i].irq = first_irq + i;
-		hrtimer_setup(&lines[i].delivery, wire_deliver, CLOCK_MONOTONIC,
+		lines[i].delivery = IRQ_WORK_INIT_HARD(deliver_at_once);
+		hrtimer_setup(&lines[i].late_delivery, wire_deliver_late, CLOCK_MONOTONIC,
 			      HRTIMER_MODE_REL_HARD);
 		irq_set_chip_data(lines[i].irq, &lines[i]);
 		irq_set_chip_and_handler(lines[i].irq, &irq_chip, handle_edge_irq);

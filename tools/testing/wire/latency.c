@@ -53,7 +53,7 @@ void wire_adopt_timer(struct wire_tap *tap)
 	struct hrtimer *timer = lookout.base->running;
 
 	if (tap->timer || num_online_cpus() > 1 || !in_hardirq() || !timer ||
-	    ACCESS_PRIVATE(timer, function) == wire_deliver)
+	    ACCESS_PRIVATE(timer, function) == wire_deliver_late)
 		return;
 	tap->timer = timer;
 	tap->expired = ACCESS_PRIVATE(timer, function);

@@ -29,10 +29,10 @@ static void stall(u64 length_ns)
 	s64 left;
 
 	wire_stalls.count++;
-	/* Reading the clock is slow to emulate, and an empty loop is not. */
+	/* Reading the clock is slow to emulate, and so is a jump. Doing nothing is not. */
 	while ((left = end - ktime_get()) > 0)
-		for (u32 turns = min_t(s64, left >> 4, 4096); turns; turns--)
-			barrier();
+		for (u32 turns = min_t(s64, left >> 9, 256); turns; turns--)
+			asm volatile(".rept 250\nnop\n.endr");
 }
 
 static enum hrtimer_restart stall_again(struct hrtimer *timer)

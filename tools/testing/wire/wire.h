@@ -66,7 +66,7 @@ int wire_add_chip(struct device *parent, const struct wire_habits *habits);
 void wire_load_tape(struct wire_tape *tape);
 void wire_pull(enum wire_signal signal, int who, bool low);
 bool wire_is_high(enum wire_signal signal);
-enum hrtimer_restart wire_deliver(struct hrtimer *timer);
+enum hrtimer_restart wire_deliver_late(struct hrtimer *timer);
 
 /* latency.c */
 void wire_latency_init(void);

@@ -40,10 +40,9 @@ fn a_busy_board_receives_nearly_everything() {
         gpio::set("busy_us", micros);
         assert_in!(faultless(trial.receive(100)), fewest..=100);
     }
-    // After a stall in which timers have piled up, the kernel rests for as long again.
     assert_in!(
         counter(&trial.player, "worst timer lateness in ns"),
-        500_000..1_300_000
+        500_000..1_000_000
     );
 }
 
