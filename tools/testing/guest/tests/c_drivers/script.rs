@@ -26,6 +26,8 @@ struct Side {
 pub struct Script {
     rng: Rng,
     sides: [Side; 2],
+    /// This episode has sent a request without waiting for its reply.
+    is_asking: bool,
     pub operations: usize,
     pub lines: Vec<String>,
 }
@@ -95,6 +97,7 @@ impl Script {
         Self {
             rng: Rng::with_seed(seed),
             sides: [0, 1].map(Side::new),
+            is_asking: false,
             operations: 0,
             lines: Vec::new(),
         }
@@ -120,6 +123,7 @@ impl Script {
 
     pub fn run_episode(&mut self) {
         let (side, blocking) = (self.rng.usize(..2), self.rng.bool());
+        self.is_asking = false;
         match self.rng.u32(..100) {
             0..=7 => self.set_phys_addr(side, blocking),
             8..=19 => self.claim(side, blocking),
@@ -137,7 +141,8 @@ impl Script {
         for _ in 0..self.rng.u32(..12) {
             self.query();
         }
-        if one_in(&mut self.rng, 30) {
+        // Only ours aborts the wait of a request that is on the wire when the address changes.
+        if one_in(&mut self.rng, 30) && !self.is_asking {
             self.set_phys_addr(side, false);
         }
         self.wait_for_quiet();
@@ -214,6 +219,7 @@ impl Script {
         let (handle, name) = self.handle(side, blocking);
         let result = handle
             .transmit(message)
+            .inspect(|queued| self.is_asking |= !blocking && queued.timeout != 0)
             .map(|result| self.sides[side].describe(result));
         let asks = (message.len, message.reply, message.timeout, message.flags);
         self.record(
