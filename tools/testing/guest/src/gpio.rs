@@ -133,6 +133,12 @@ pub fn interrupts(taps: &[usize]) -> u64 {
     taps.iter().map(both).sum()
 }
 
+/// The text of an `.edges` file with these steps, each so many microseconds later.
+pub fn rows(steps: &[(u64, far::Step)], later: u64) -> String {
+    let row = |(at, step): &(u64, far::Step)| format!("{} {}\n", at + later, *step as u8);
+    Vec::from_iter(steps.iter().map(row)).concat()
+}
+
 /// Plays the text of an `.edges` file, with each of its microseconds lasting `permille` ns.
 #[track_caller]
 pub fn play(edges: &str, permille: u32) {

@@ -81,10 +81,7 @@ impl Trial {
             let bytes = next(&mut self.random);
             let is_foreign = !matches!(bytes[0] & 0xf, 4 | 15);
             let steps = self.sender.attempt(&bytes, is_foreign, &mut self.random);
-            let rows = steps
-                .iter()
-                .map(|(at, step)| format!("{at} {}\n", *step as u8));
-            set("edges", Vec::from_iter(rows).concat());
+            set("edges", rows(&steps, 0));
             self.rest();
             self.monitor.messages();
             let pulls = read(path("tap0/pulls"));

@@ -8,6 +8,7 @@ mod compliance;
 mod device_tree;
 mod driver;
 mod injection;
+mod real_time;
 mod recordings;
 mod timing;
 mod wire_faults;

@@ -65,7 +65,7 @@ fn unbinding_in_mid_frame_releases_the_wire_and_wakes_everybody() {
 
 #[test]
 fn monitors_see_a_poll_that_was_abandoned_without_eom() {
-    let (tv, player) = ours();
+    let (tv, player) = ours_undisturbed();
     let monitor = tv.reopen().with_mode(CEC_MODE_MONITOR_ALL);
     assert_eq!(player.transmit("45:8f").unwrap().tx(), NACKED);
     sleep_ms(10);
