@@ -43,7 +43,7 @@ arm64)
 	;;
 armhf)
 	RUST_TARGETS=(armv7-unknown-linux-gnueabihf)
-	QEMU=(qemu-system-arm -machine 'virt,highmem=off' -cpu cortex-a15)
+	QEMU=(qemu-system-arm -machine 'virt,highmem=off' -cpu 'cortex-a15,pmu=off')
 	;;
 esac
 if [[ $CROSS ]]; then

@@ -16,8 +16,13 @@ pub fn one_in(rng: &mut Rng, times: u32) -> bool {
     rng.u32(..times) == 0
 }
 
+/// Unlike `Rng::usize`, it gives a 32-bit program the same numbers for a seed.
+pub fn below(rng: &mut Rng, limit: usize) -> usize {
+    rng.u64(..limit as u64) as usize
+}
+
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
-    choices[rng.usize(..choices.len())]
+    choices[below(rng, choices.len())]
 }
 
 pub fn phys_addr(rng: &mut Rng) -> u16 {

@@ -9,14 +9,44 @@ const OPERATIONS: usize = 10_000;
 /// How much of the transcript is shown before a difference.
 const CONTEXT: usize = 40;
 
+/// A script that reached none of these would compare next to nothing.
+fn not_reached(lines: &[String]) -> Vec<&'static str> {
+    let outcomes = [
+        "EAGAIN",
+        "EBUSY",
+        "EFAULT",
+        "EINVAL",
+        "ENONET",
+        "ENOTTY",
+        "EPERM",
+        "ETIMEDOUT",
+        "LostMessages",
+        "tx 0x1 ",
+        "tx 0x24 ",
+        "tx 0x60 ",
+        "tx 0xa0 ",
+        "rx 0x1 ",
+        "rx 0x2 ",
+        "rx 0x5 ",
+    ];
+    let is_missing = |outcome: &&str| !lines.iter().any(|line| line.contains(outcome));
+    outcomes.into_iter().filter(is_missing).collect()
+}
+
 fn transcript(core: Core, seed: u64) -> Vec<String> {
     let _vivid = Vivid::load(core, "debug_phys_addr=1");
     if !exists(Device::open(0).debugfs("error-inj-tx-timeouts")) {
         skip("this kernel's C framework is older than that of Linux 7.3, which ours follows");
     }
     let mut script = Script::new(seed);
-    while script.operations < OPERATIONS {
-        script.run_episode();
+    // Some seeds take longer to reach the rarest outcome.
+    for operations in (OPERATIONS..=3 * OPERATIONS).step_by(OPERATIONS / 4) {
+        while script.operations < operations {
+            script.run_episode();
+        }
+        if not_reached(&script.lines).is_empty() {
+            break;
+        }
     }
     script.lines
 }
@@ -41,29 +71,5 @@ fn transcripts_match() {
         );
     }
 
-    // A script that stopped reaching these would compare next to nothing.
-    let outcomes = [
-        "EAGAIN",
-        "EBUSY",
-        "EFAULT",
-        "EINVAL",
-        "ENONET",
-        "ENOTTY",
-        "EPERM",
-        "ETIMEDOUT",
-        "LostMessages",
-        "tx 0x1 ",
-        "tx 0x24 ",
-        "tx 0x60 ",
-        "tx 0xa0 ",
-        "rx 0x1 ",
-        "rx 0x2 ",
-        "rx 0x5 ",
-    ];
-    for outcome in outcomes {
-        assert!(
-            ours.iter().any(|line| line.contains(outcome)),
-            "never saw {outcome}"
-        );
-    }
+    assert_eq!(not_reached(&ours), NOTHING);
 }

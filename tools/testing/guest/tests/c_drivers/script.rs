@@ -7,7 +7,10 @@
 //! until the bus is quiet again.
 
 use super::connect_vivid;
-use cec_guest::{arguments::one_in, *};
+use cec_guest::{
+    arguments::{below, one_in},
+    *,
+};
 use fastrand::Rng;
 use std::{collections::HashMap, fmt::Debug, os::fd::AsRawFd, ptr, thread, time::Duration};
 
@@ -112,7 +115,7 @@ impl Script {
 
     /// A random handle of `side`, and its name in the transcript.
     fn handle(&mut self, side: usize, blocking: bool) -> (Device, String) {
-        let index = self.rng.usize(..HANDLES).min(self.rng.usize(..HANDLES));
+        let index = below(&mut self.rng, HANDLES).min(below(&mut self.rng, HANDLES));
         let handle = self.sides[side].handles[index].clone();
         let flags = if blocking { 0 } else { libc::O_NONBLOCK };
         // SAFETY: `F_SETFL` takes no pointer.
@@ -122,7 +125,7 @@ impl Script {
     }
 
     pub fn run_episode(&mut self) {
-        let (side, blocking) = (self.rng.usize(..2), self.rng.bool());
+        let (side, blocking) = (below(&mut self.rng, 2), self.rng.bool());
         self.is_asking = false;
         match self.rng.u32(..100) {
             0..=7 => self.set_phys_addr(side, blocking),
@@ -267,13 +270,13 @@ impl Script {
     }
 
     fn reopen(&mut self, side: usize) {
-        let index = self.rng.usize(..HANDLES);
+        let index = below(&mut self.rng, HANDLES);
         self.sides[side].handles[index] = Device::open(side as u32);
         self.record(format!("cec{side}.{index} is reopened"), ());
     }
 
     fn set_mode(&mut self) {
-        let side = self.rng.usize(..2);
+        let side = below(&mut self.rng, 2);
         let (handle, name) = self.handle(side, true);
         let mode = arguments::mode(&mut self.rng);
         self.record(
@@ -284,7 +287,7 @@ impl Script {
 
     /// A call that puts nothing on the bus.
     fn query(&mut self) {
-        let side = self.rng.usize(..2);
+        let side = below(&mut self.rng, 2);
         let blocking = one_in(&mut self.rng, 20);
         let (handle, name) = self.handle(side, blocking);
         let text = |result: &dyn Debug| format!("{result:x?}");
@@ -335,7 +338,7 @@ impl Script {
             G_MODE + 3,
             TRANSMIT + (1 << 16),
         ];
-        let request = requests[self.rng.usize(..requests.len())];
+        let request = requests[below(&mut self.rng, requests.len())];
         // SAFETY: The kernel cannot write at address 0.
         (request, unsafe {
             handle.ioctl_at(request, ptr::null_mut())
