@@ -9,14 +9,14 @@ use kernel::{irq::IrqReturn, prelude::*, sync::LockClassKey};
 // SAFETY: As an enum and as an integer, that is 0.
 pub(crate) const HRTIMER_NORESTART: bindings::hrtimer_restart = unsafe { core::mem::zeroed() };
 
+type Ioctl = unsafe extern "C" fn(*mut bindings::file, c_uint, c_ulong) -> c_long;
+
 /// The `compat_ioctl` of a file whose ioctls take pointers to structs of one layout.
-pub(crate) const COMPAT_IOCTL: Option<
-    unsafe extern "C" fn(*mut bindings::file, c_uint, c_ulong) -> c_long,
-> = {
+pub(crate) const COMPAT_IOCTL: Option<Ioctl> = {
     #[cfg(has_compat_ioctl_option)]
     let function = bindings::compat_ptr_ioctl;
     #[cfg(all(not(has_compat_ioctl_option), CONFIG_COMPAT))]
-    let function = Some(bindings::compat_ptr_ioctl as _);
+    let function: Option<Ioctl> = Some(bindings::compat_ptr_ioctl);
     #[cfg(not(any(has_compat_ioctl_option, CONFIG_COMPAT)))]
     let function = None;
     function

@@ -14,9 +14,11 @@ use kernel::str::BStr;
 #[inline]
 pub const fn for_kernel(text: &CStr) -> &kernel::str::CStr {
     #[cfg(not(has_core_cstr))]
-    // SAFETY: The bytes end with their only NUL.
-    let text =
-        unsafe { kernel::str::CStr::from_bytes_with_nul_unchecked(text.to_bytes_with_nul()) };
+    let text = {
+        let bytes = text.to_bytes_with_nul();
+        // SAFETY: The bytes end with their only NUL.
+        unsafe { kernel::str::CStr::from_bytes_with_nul_unchecked(bytes) }
+    };
     text
 }
 
