@@ -44,5 +44,7 @@ fn the_c_dw_hdmi_driver_on_either_core() {
 /// That driver gives the chip its attempts as retries, and is warned that its polls are slow.
 #[test]
 fn the_c_tda9950_driver_on_either_core() {
+    // It powers the chip off without waiting for its own handler, whose first read can then fail.
+    kmsg::allow("Error -6 reading from cec:0x0");
     c_driver(Chip::Tda998x, "tda9950", 1);
 }
