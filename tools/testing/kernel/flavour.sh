@@ -21,7 +21,7 @@ kasan)
 	# The locks' own code is checked, and is given the same addresses.
 	UNSANITIZED+=' kernel/locking/lockdep.o'
 	;;
-debug) FRAGMENTS=(base x86_64 debug) ;;
+debug) FRAGMENTS=(base x86_64 debug stack-guard) ;;
 plain) FRAGMENTS=(base x86_64) ;;
 rt) FRAGMENTS=(base x86_64 debug rt) ;;
 7.2) FRAGMENTS=(base x86_64 debug before-7.3) SERIES=7.2 TOOLCHAIN=newest-rust ;;
