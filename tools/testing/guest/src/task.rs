@@ -45,7 +45,7 @@ impl<T> Task<T> {
         // thread has not been joined.
         unsafe {
             let mut action: libc::sigaction = mem::zeroed();
-            action.sa_sigaction = ignore as usize;
+            action.sa_sigaction = ignore as *const () as usize;
             action.sa_flags = flags;
             check(libc::sigaction(libc::SIGUSR1, &action, ptr::null_mut())).unwrap();
             libc::pthread_kill(self.thread.as_pthread_t(), libc::SIGUSR1);
