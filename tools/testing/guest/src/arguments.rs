@@ -21,7 +21,7 @@ pub fn below(rng: &mut Rng, limit: usize) -> usize {
     rng.u64(..limit as u64) as usize
 }
 
-fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+pub fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[below(rng, choices.len())]
 }
 

@@ -4,6 +4,7 @@
 
 use crate::common::*;
 use cec_guest::{
+    arguments::pick,
     input::{Input::*, *},
     Event::State,
     *,
@@ -108,7 +109,7 @@ fn a_thousand_hotplug_changes_end_as_the_last_one_calls_for() {
     let (player, wire) = (sim::player().nonblocking(), sim::wire());
     let mut random = fastrand::Rng::with_seed(4);
     for _round in 0..20 {
-        let debounce = [0, 0, 40, 300][random.usize(..4)];
+        let debounce = pick(&mut random, &[0, 0, 40, 300]);
         write(player.sysfs("hpd_debounce_ms"), debounce.to_string()).unwrap();
         let mut port = 0;
         for _ in 0..50 {
@@ -120,7 +121,7 @@ fn a_thousand_hotplug_changes_end_as_the_last_one_calls_for() {
             // It is refused whenever there is no address.
             _ = player.transmit("40:04");
             // A claim and its announcement take some 200 ms.
-            let most = [3, 60, 300][random.usize(..3)];
+            let most = pick(&mut random, &[3, 60, 300]);
             sleep_ms(random.u64(..most));
         }
         sleep_ms(3000);

@@ -2,7 +2,11 @@
 
 //! What happens to the adapters of display drivers: a DisplayPort dongle's, and a TDA998x's.
 
-use cec_guest::{arguments::one_in, displays::Card, *};
+use cec_guest::{
+    arguments::{one_in, pick},
+    displays::Card,
+    *,
+};
 use fastrand::Rng;
 use std::sync::Mutex;
 
@@ -75,5 +79,5 @@ pub fn rebind_tda9950(random: &mut Rng) {
     for driver in CEC_DRIVERS {
         _ = modules::binding(driver, CEC_CLIENT, "unbind");
     }
-    modules::binding(CEC_DRIVERS[random.usize(..2)], CEC_CLIENT, "bind").unwrap();
+    modules::binding(pick(random, &CEC_DRIVERS), CEC_CLIENT, "bind").unwrap();
 }

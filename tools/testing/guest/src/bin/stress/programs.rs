@@ -3,7 +3,10 @@
 //! What programs do: every ioctl, on handles that other threads use and close.
 
 use crate::world::NODES;
-use cec_guest::{arguments::one_in, *};
+use cec_guest::{
+    arguments::{one_in, pick},
+    *,
+};
 use fastrand::Rng;
 use std::sync::{
     atomic::{AtomicU64, Ordering::Relaxed},
@@ -87,7 +90,7 @@ impl Handles {
             180..=184 => device.connector_info().map(drop),
             185..=194 => device.mode().map(drop),
             _ => {
-                let request = [TRANSMIT, RECEIVE, DQEVENT, S_LOG_ADDRS][random.usize(..4)];
+                let request = pick(random, &[TRANSMIT, RECEIVE, DQEVENT, S_LOG_ADDRS]);
                 memory::ioctl(device, request, &[0; 256], memory::Place::ReadOnly).map(drop)
             }
         };

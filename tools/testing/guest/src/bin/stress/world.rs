@@ -5,7 +5,7 @@
 //! Whatever is addressed may have just gone, so errors are ignored.
 
 use crate::{displays, programs::Handles};
-use cec_guest::{gpio::Driver, *};
+use cec_guest::{arguments::pick, gpio::Driver, *};
 use fastrand::Rng;
 use std::fs;
 
@@ -18,10 +18,6 @@ pub fn load() {
     gpio::load(&DRIVERS, "hpd_and_v5=3");
     stopwatch::load(1);
     displays::load();
-}
-
-fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
-    choices[random.usize(..choices.len())]
 }
 
 pub fn inject(random: &mut Rng) {
