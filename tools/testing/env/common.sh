@@ -10,6 +10,16 @@ export TESTING=$REPO/tools/testing
 # Prints the words of the named files, less comments.
 words_of() { sed 's/#.*//' "$@" | xargs; }
 
+# Prints the line of the check $1, which has passed unless $2 says what is wrong.
+report() {
+	if [[ $2 ]]; then
+		echo "FAIL $1"
+		echo "    ${2//$'\n'/$'\n'    }"
+	else
+		echo "PASS $1"
+	fi
+}
+
 # Starts the calling script again in the toolchain root, unless it is there already.
 enter_toolchain() {
 	[[ -n ${CEC_IN_TOOLCHAIN:-} ]] ||
