@@ -20,6 +20,12 @@ report() {
 	fi
 }
 
+# The check $1 is the command that follows. Its output is shown only if it fails.
+report_command() {
+	local output
+	if output=$("${@:2}" 2>&1); then report "$1" ''; else report "$1" "${output:-it failed without a message}"; fi
+}
+
 # Starts the calling script again in the toolchain root, unless it is there already.
 enter_toolchain() {
 	[[ -n ${CEC_IN_TOOLCHAIN:-} ]] ||
