@@ -54,4 +54,5 @@ with_progress() {
 	done
 	trap - INT TERM
 	wait "$pid" || { tail -n 30 "$log" >&2 && die "$1 failed; the whole log is $log"; }
+	printf '    done in %d s\n' $((SECONDS - start)) >&2
 }
