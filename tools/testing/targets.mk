@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Targets that bring their own toolchain and kernel. See Documentation/testing.md.
 
-.PHONY: demo shell test test-all lint test-host test-guest test-shutdown test-kit fuzz bench stress compliance rustdoc test-install
+.PHONY: demo shell test test-checked test-all lint test-host test-guest test-shutdown test-kit fuzz bench stress compliance rustdoc test-install
 
 # ARCH picks the test kernel of that name.
 foreign = $(filter-out x86 x86_64,$(ARCH))
@@ -9,21 +9,24 @@ ifneq ($(foreign),)
 export CEC_KERNEL = $(foreign)
 endif
 
-# Debian's own kernel saves building one.
-stock-kernel = CEC_KERNEL=$(or $(CEC_KERNEL),debian)
+# Debian's own kernel needs none of the tests' programs for these.
+without-tests = $(if $(filter-out debian,$(CEC_KERNEL)),,CEC_TOOLS=demo)
 
 demo: ## Boot a VM and show a TV and a player talking
-	@$(stock-kernel) tools/testing/vm/run demo
+	@$(without-tests) tools/testing/vm/run demo
 
 shell: ## Boot that VM and stay in it
-	@$(stock-kernel) tools/testing/vm/run --interactive 'demo; exec sh -l'
+	@$(without-tests) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
-test: ## Run the checks of every change; T=NAME or ARCH=arm64 runs only guest tests
-	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host previous lint stack kit guest shutdown decoder driver stress)
+test: ## Run the lints, and the tests on the host and on Debian's kernel; T=NAME or ARCH=arm64 runs only guest tests
+	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host lint stack kit cache guest shutdown decoder driver)
 
-test-all: ## Run that, the other kernels and the installation test; K=NAME runs only those kernels
+test-checked: ## Run every guest test under lockdep, KASAN and CFI, and the stress run; T=NAME picks guest tests
+	@CEC_KERNEL=kasan tools/testing/suite/run $(if $(T),guest -- $(T),previous clippy guest shutdown decoder driver stress)
+
+test-all: ## Run those two, the other kernels and the installation test; K=NAME runs only those kernels
 	+@status=0; \
-		$(if $(K),,$(MAKE) -s test || status=1; $(MAKE) -s test-install || status=1;) \
+		$(if $(K),,$(foreach tier,test test-checked test-install,$(MAKE) -s $(tier) || status=1;)) \
 		tools/testing/suite/all $(K) && exit $$status
 
 lint: ## Run rustfmt, clippy and shellcheck
@@ -51,10 +54,10 @@ stress: ## Race everything under KASAN for STRESS_SECONDS (default: 120)
 	@tools/testing/suite/run stress -- $(STRESS_SECONDS)
 
 compliance: ## Run cec-compliance on the driver in the directory DRIVER, after the commands in SETUP
-	@CEC_DRIVER='$(abspath $(DRIVER))' CEC_SETUP='$(subst ','\'',$(value SETUP))' tools/testing/suite/run driver
+	@CEC_KERNEL=$(or $(CEC_KERNEL),debug) CEC_DRIVER='$(abspath $(DRIVER))' CEC_SETUP='$(subst ','\'',$(value SETUP))' tools/testing/suite/run driver
 
 rustdoc: ## Build the API reference in build/rustdoc
-	@$(stock-kernel) tools/testing/vm/build-modules --rustdoc
+	@$(without-tests) tools/testing/vm/build-modules --rustdoc
 
 test-install: ## Install, upgrade and remove the package and the modules on Debian's kernels
 	@CEC_KERNEL=debian CEC_TOOLS=install tools/testing/suite/run install

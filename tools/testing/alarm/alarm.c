@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What a PC leaves to ACPI, which the test kernels lack: its clock chip ends a suspend-to-idle a
- * few seconds after this is loaded, and it can be switched off.
+ * The PC's clock chip ends a suspend-to-idle a few seconds after this is loaded, and the PC can be
+ * switched off. Our own kernels have no ACPI to do either, and QEMU's ACPI does not do the first.
  */
 
+#include <linux/interrupt.h>
+#include <linux/mc146818rtc.h>
 #include <linux/module.h>
 #include <linux/reboot.h>
 #include <linux/rtc.h>
@@ -11,6 +13,7 @@
 #define ALARM_SECONDS 4
 
 static struct rtc_device *rtc;
+static bool has_acpi;
 
 static int set_alarm(void)
 {
@@ -25,7 +28,10 @@ static int set_alarm(void)
 
 static void let_go(void)
 {
-	device_init_wakeup(rtc->dev.parent, false);
+	if (has_acpi)
+		disable_irq_wake(RTC_IRQ);
+	else
+		device_init_wakeup(rtc->dev.parent, false);
 	rtc_class_close(rtc);
 }
 
@@ -36,9 +42,13 @@ static int __init alarm_module_init(void)
 	rtc = rtc_class_open("rtc0");
 	if (!rtc)
 		return -ENODEV;
-	/* QEMU exits on a reset. */
-	error = device_init_wakeup(rtc->dev.parent, true) ?: set_alarm() ?:
-		register_platform_power_off(emergency_restart);
+	has_acpi = device_may_wakeup(rtc->dev.parent);
+	if (has_acpi)
+		error = enable_irq_wake(RTC_IRQ) ?: set_alarm();
+	else
+		/* QEMU exits on a reset. */
+		error = device_init_wakeup(rtc->dev.parent, true) ?: set_alarm() ?:
+			register_platform_power_off(emergency_restart);
 	if (error)
 		let_go();
 	return error;

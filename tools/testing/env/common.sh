@@ -26,6 +26,18 @@ report_command() {
 	if output=$("${@:2}" 2>&1); then report "$1" ''; else report "$1" "${output:-it failed without a message}"; fi
 }
 
+# Usage: cached DIRECTORY MESSAGE COMMAND...
+# Has the command fill a directory of the cache, unless an earlier run has done so to the end.
+cached() {
+	[[ -e $1/.complete ]] || lock "${1##*/}"
+	[[ ! -e $1/.complete ]] || return 0
+	say "$2"
+	rm -rf --one-file-system "$1"
+	mkdir -p "$1"
+	with_progress "$1.log" "${@:3}"
+	touch "$1/.complete"
+}
+
 # Starts the calling script again in the toolchain root, unless it is there already.
 enter_toolchain() {
 	[[ -n ${CEC_IN_TOOLCHAIN:-} ]] ||

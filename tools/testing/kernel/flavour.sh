@@ -2,7 +2,7 @@
 # shellcheck shell=bash disable=SC2034 # The scripts that source this use the variables.
 # How the kernel $FLAVOUR is made. Documentation/testing.md says what each is for.
 
-FLAVOUR=${FLAVOUR:-${CEC_KERNEL:-debug}}
+FLAVOUR=${FLAVOUR:-${CEC_KERNEL:-debian}}
 SERIES=$NEWEST_SERIES
 # Debian's name for the architecture.
 ARCHITECTURE=amd64
@@ -16,7 +16,7 @@ UNSANITIZED=''
 
 case $FLAVOUR in
 kasan)
-	FRAGMENTS=(base x86_64 debug displays kasan) KBUILD_OPTIONS=(LLVM=-19)
+	FRAGMENTS=(base x86_64 debug stack-guard displays kasan) KBUILD_OPTIONS=(LLVM=-19)
 	UNSANITIZED='arch/% drivers/pci/% drivers/tty/% fs/proc/% kernel/cgroup/% kernel/events/% kernel/trace/% mm/%'
 	# The locks' own code is checked, and is given the same addresses.
 	UNSANITIZED+=' kernel/locking/lockdep.o'
@@ -28,7 +28,7 @@ rt) FRAGMENTS=(base x86_64 debug rt) ;;
 6.18) FRAGMENTS=(base x86_64 debug before-7.3) SERIES=6.18 ;;
 arm64) FRAGMENTS=(base virt arm64 debug) ARCHITECTURE=arm64 ;;
 arm) FRAGMENTS=(base virt arm debug stack-guard) ARCHITECTURE=armhf ;;
-debian) DEBIAN_IMAGE=amd64 TOOLCHAIN=demo ;;
+debian) DEBIAN_IMAGE=amd64 ;;
 debian-7.2) DEBIAN_IMAGE=amd64 SERIES=7.2 ;;
 debian-rt) DEBIAN_IMAGE=rt-amd64 ;;
 debian-arm64) DEBIAN_IMAGE=arm64 ARCHITECTURE=arm64 ;;

@@ -26,15 +26,21 @@ CPUS=1
 DEVICE_TREE=''
 # Whether the image has the test programs and the test-only modules.
 WITH_TESTS=y
-[[ ! $DEBIAN_IMAGE ]] || WITH_TESTS=''
-# The test programs take <linux/cec.h> from there.
-[[ ! $WITH_TESTS ]] || "$TESTING/kernel/source" "$NEWEST_SERIES" >/dev/null
+[[ $FLAVOUR != debian-* && ${CEC_TOOLS:-test} == test ]] || WITH_TESTS=''
+INITRAMFS=$BUILT/initramfs${WITH_TESTS:+-with-tests}
+# The source of this kernel, and that from which the tests take <linux/cec.h> and the kernel's scripts.
+KERNEL_SOURCE=$KERNEL/linux CEC_LINUX=$KERNEL/linux
+if [[ ! $DEBIAN_IMAGE ]]; then
+	KERNEL_SOURCE=$KERNEL/source
+	CEC_LINUX=$("$TESTING/kernel/source" "$NEWEST_SERIES")
+fi
+export CEC_LINUX
 
 case $ARCHITECTURE in
 amd64)
 	[[ $TOOLCHAIN != newest-rust ]] || RUST_TARGETS=("${RUST_TARGETS[0]}")
 	# cros-ec-cec wants a Chromebox's name, and some device in the place of its graphics.
-	[[ " ${FRAGMENTS[*]} " != *' displays '* ]] ||
+	[[ $FLAVOUR != @(debian|kasan) ]] ||
 		QEMU+=(-smbios 'type=1,manufacturer=Google,product=Fizz' -device 'pci-testdev,addr=02.0')
 	;;
 arm64)

@@ -69,6 +69,9 @@ impl Driver {
 #[track_caller]
 pub fn load(drivers: &[Driver], parameters: &str) {
     HARMLESS.into_iter().for_each(kmsg::allow);
+    if drivers.iter().any(|driver| *driver != Driver::Rust) {
+        modules::require("cec-gpio");
+    }
     if drivers.contains(&Driver::C) {
         modules::load_stock("cec-gpio");
     }

@@ -5,9 +5,17 @@
 use crate::{check, read, require_vm, skip, tools, write, Result};
 use std::ffi::CString;
 
+/// What our own kernels have built in. Where they are modules, they stay loaded and are not listed.
+pub const RESIDENT: [&str; 3] = ["evdev", "rc_core", "serport"];
+
+/// Whether this kernel has such a module.
+pub fn is_built(name: &str) -> bool {
+    tools::try_run(&format!("modinfo -n {name}")).0
+}
+
 /// Skips the test if this kernel has no such module.
 pub fn require(name: &str) {
-    if !tools::try_run(&format!("modinfo -n {name}")).0 {
+    if !is_built(name) {
         skip(format!("this kernel has no module {name}"));
     }
 }
@@ -42,7 +50,9 @@ pub fn unload(name: &str) -> Result {
 /// The modules that are loaded, the latest first.
 pub fn loaded() -> Vec<String> {
     let name = |line: &str| line.split(' ').next().map(str::to_owned);
-    read("/proc/modules").lines().filter_map(name).collect()
+    let mut names = Vec::from_iter(read("/proc/modules").lines().filter_map(name));
+    names.retain(|name| !RESIDENT.contains(&name.as_str()));
+    names
 }
 
 /// Unloads every module that it can, and returns the others.

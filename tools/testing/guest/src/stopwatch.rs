@@ -71,7 +71,8 @@ pub fn waiting_for_replies(adapter: &Device, count: usize) -> Vec<Device> {
     let ask = |handle: Device| {
         let handle = handle.nonblocking();
         handle.transmit(request).unwrap();
-        sleep_ms(5);
+        // The driver takes two or three ticks, which may be 4 ms each.
+        sleep_ms(15);
         handle
     };
     Vec::from_iter(

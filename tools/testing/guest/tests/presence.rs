@@ -17,9 +17,15 @@ fn cec_uevents(cause: impl FnOnce()) -> Vec<String> {
     fs::write("/tmp/uevents", "").unwrap();
     fs::write("/tmp/hook", script).unwrap();
     fs::set_permissions("/tmp/hook", Permissions::from_mode(0o755)).unwrap();
-    write(HOOK, "/tmp/hook").unwrap();
-    cause();
-    write(HOOK, "\n").unwrap();
+    if exists(HOOK) {
+        write(HOOK, "/tmp/hook").unwrap();
+        cause();
+        write(HOOK, "\n").unwrap();
+    } else {
+        let _listener = tools::spawn("uevent /tmp/hook");
+        cause();
+        sleep_ms(1000);
+    }
     // The kernel does not wait for the script.
     sleep_ms(5000);
     let events = tools::run("sort -n /tmp/uevents | cut -d' ' -f2-");

@@ -26,6 +26,26 @@ fn claim_despite(fault: &str, flags: u32) -> Device {
     device
 }
 
+fn assert_claim_outlasts(fault: &str, cure: &str, flags: u32, seconds: u64) {
+    let (device, wire) = (claim_despite(fault, flags), sim::wire());
+    sleep_ms(1000 * seconds);
+    assert_eq!(device.events(), []);
+    sim::command(cure);
+    assert_eq!(device.poll(POLLPRI, 30_000), POLLPRI, "{fault}");
+    assert_eq!(device.events(), [(State(0x1000, 1 << 4), 0)]);
+    assert_eq!(device.log_addrs().unwrap().flags, flags);
+    sleep_ms(500);
+    assert_eq!(wire.frames().last().unwrap(), ANNOUNCEMENT);
+    assert_eq!(answers(&wire, "04:9f"), ["40:9e:05"]);
+    sleep_ms(60_000);
+    assert_eq!(wire.frames(), NOTHING);
+}
+
+#[test]
+fn a_claim_outlasts_a_stuck_wire() {
+    assert_claim_outlasts("hold", "release", 0, 5);
+}
+
 #[test]
 fn a_claim_on_a_dead_bus_goes_on_until_the_bus_is_back() {
     for (fault, cure) in [
@@ -35,19 +55,7 @@ fn a_claim_on_a_dead_bus_goes_on_until_the_bus_is_back() {
         ("cec0 refuse 1000000", "cec0 refuse 0"),
     ] {
         for (flags, seconds) in [(0, 41), (FALLBACK, 41), (0, 200), (FALLBACK, 5)] {
-            let (device, wire) = (claim_despite(fault, flags), sim::wire());
-            sleep_ms(1000 * seconds);
-            assert_eq!(device.events(), []);
-            sim::command(cure);
-            assert_eq!(device.poll(POLLPRI, 30_000), POLLPRI, "{fault}");
-            assert_eq!(device.events(), [(State(0x1000, 1 << 4), 0)]);
-            assert_eq!(device.log_addrs().unwrap().flags, flags);
-            sleep_ms(500);
-            assert_eq!(wire.frames().last().unwrap(), ANNOUNCEMENT);
-            assert_eq!(answers(&wire, "04:9f"), ["40:9e:05"]);
-            sleep_ms(60_000);
-            assert_eq!(wire.frames(), NOTHING);
-            drop((device, wire));
+            assert_claim_outlasts(fault, cure, flags, seconds);
             assert_eq!(modules::unload_all(), NOTHING);
         }
     }

@@ -45,8 +45,17 @@ fn a_gpio_that_can_sleep_is_refused() {
 }
 
 #[test]
+fn hotplug_and_5v_become_events() {
+    assert_hotplug_and_5v_become_events([Rust]);
+}
+
+#[test]
 fn hotplug_and_5v_become_events_on_either_driver() {
-    for device in gpio::open([Rust, COnRust], "hpd_and_v5=3") {
+    assert_hotplug_and_5v_become_events([Rust, COnRust]);
+}
+
+fn assert_hotplug_and_5v_become_events<const N: usize>(drivers: [Driver; N]) {
+    for device in gpio::open(drivers, "hpd_and_v5=3") {
         let device = device.reopen();
         let initial = CEC_EVENT_FL_INITIAL_STATE;
         let high = [CEC_EVENT_PIN_HPD_HIGH, CEC_EVENT_PIN_5V_HIGH];
