@@ -2,7 +2,7 @@
 
 //! Collecting bits into a frame.
 
-use super::limits::{ACK_BIT, EOM_BIT};
+use super::limits::{ACK_BIT, ADDRESS_BITS, EOM_BIT};
 use crate::{timing::BITS_PER_BYTE, Frame, LogAddr};
 
 /// The bits of the latest frame.
@@ -13,6 +13,9 @@ pub(super) struct Assembly {
     is_last_byte: bool,
     /// It is certain that nobody pulled the latest acknowledge bit low.
     unanswered: bool,
+    /// A bit could not be read. The rest are still counted, so that a broadcast can be refused.
+    is_spoiled: bool,
+    lacks_destination: bool,
 }
 
 impl Assembly {
@@ -47,9 +50,20 @@ impl Assembly {
         self.bits = self.bits.saturating_add(1);
     }
 
+    /// The current bit, or one before it, is not known after all. Returns whether it is the first.
+    pub(super) fn spoil(&mut self) -> bool {
+        self.lacks_destination |= (ADDRESS_BITS..EOM_BIT).contains(&self.bits);
+        !core::mem::replace(&mut self.is_spoiled, true)
+    }
+
+    pub(super) fn is_spoiled(&self) -> bool {
+        self.is_spoiled
+    }
+
     /// Whom the frame is for, once that has been read.
     pub(super) fn destination(&self) -> Option<LogAddr> {
-        (self.bits >= EOM_BIT).then_some(LogAddr::from_nibble(self.bytes[0]))
+        (self.bits >= EOM_BIT && !self.lacks_destination)
+            .then_some(LogAddr::from_nibble(self.bytes[0]))
     }
 
     /// The opcode, once that has been read.
@@ -76,6 +90,6 @@ impl Assembly {
 
     pub(super) fn frame(&self) -> Option<Frame> {
         let len = self.whole_bytes() as usize;
-        Frame::from_prefix(&self.bytes, len.min(Frame::MAX_LEN))
+        Frame::from_prefix(&self.bytes, len.min(Frame::MAX_LEN)).filter(|_| !self.is_spoiled)
     }
 }

@@ -1,71 +1,111 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the engine learns of its board, in place of settings: how late it runs, and how slowly the
-//! wire rises.
+//! What the engine learns of its board, in place of settings: how late it runs, how noisy the wire
+//! is, and how slowly it rises.
+//!
+//! Lateness and noise decide how closely the wire is watched and how pulses are aimed. They are
+//! never evidence of a bit's value, so it does no harm when they come or go.
 
-use super::limits::{ERROR, FIRST_SAMPLE, MAX_ONE_LOW, MAX_RISE, TOLERANCE};
-use crate::{timing::millis, Nanos};
+use super::limits::*;
+use crate::Nanos;
 
-/// An interrupt that is later than this was held up by more than the usual overhead.
-pub(super) const STALL: Nanos = TOLERANCE;
-/// For how long after a stall more are expected.
-const STALL_MEMORY: Nanos = millis(60_000);
-/// So many stalls, each within the memory of the last, are no accident.
-const MANY_STALLS: u8 = 4;
+/// For so many frames after lateness or noise, more of it is expected.
+const WARY_FRAMES: u8 = 8;
 
 /// What the board is like at one moment.
 #[derive(Clone, Copy)]
 pub(super) struct Conditions {
-    /// Interrupts have been held up of late.
-    pub(super) stalls: bool,
-    /// That has happened often, or has spoiled a frame.
-    pub(super) stalls_often: bool,
+    pub(super) is_late: bool,
+    pub(super) is_noisy: bool,
+    /// Every timer is late by this much.
+    pub(super) timer_lateness: Nanos,
     /// The wire takes no longer than this to rise.
+    pub(super) most_rise: Nanos,
+    /// It probably takes this long.
     pub(super) rise: Option<Nanos>,
 }
 
 impl Conditions {
     /// A pulse that is low for longer is no 1, unless the wire has changed since it was measured.
     pub(super) fn longest_one(self) -> Nanos {
-        let rise = self.rise.unwrap_or(MAX_RISE).min(MAX_RISE);
-        (MAX_ONE_LOW + rise).max(FIRST_SAMPLE) + ERROR
+        // Looks that are far apart can bear out only a generous bound.
+        let least = if self.timer_lateness > 0 {
+            FIRST_SAMPLE
+        } else {
+            0
+        };
+        (MAX_ONE_LOW + self.most_rise).max(least) + ERROR
+    }
+}
+
+/// The least of the latest measurements. Chance only ever adds to them.
+#[derive(Default)]
+struct Least([Option<Nanos>; 4]);
+
+impl Least {
+    fn add(&mut self, time: Nanos) {
+        self.0.rotate_right(1);
+        self.0[0] = Some(time);
+    }
+
+    fn get(&self) -> Option<Nanos> {
+        self.0.into_iter().flatten().min()
     }
 }
 
 #[derive(Default)]
 pub(super) struct Board {
-    stalls_until: Nanos,
-    stalls: u8,
+    late_frames: u8,
+    noisy_frames: u8,
+    timer_lateness: Least,
+    /// From the engine's own pull to its interrupt.
+    edge_lateness: Least,
+    /// From its own release until the wire was seen high.
+    rise: Least,
+    /// The part of that which is spent on the pin.
+    overhead: Least,
     /// When the engine let go of the wire, if that has not been seen high since.
     released: Option<Nanos>,
-    /// The latest rise times. Lateness and other devices only add to them, so the least counts.
-    rises: [Option<Nanos>; 4],
 }
 
 impl Board {
-    pub(super) fn conditions(&self, now: Nanos) -> Conditions {
+    pub(super) fn conditions(&self) -> Conditions {
+        let notable =
+            |lateness: &Least| lateness.get().filter(|late| *late > LATE / 2).unwrap_or(0);
+        let delay = notable(&self.edge_lateness).max(self.overhead.get().unwrap_or(0));
         Conditions {
-            stalls: now < self.stalls_until,
-            stalls_often: now < self.stalls_until && self.stalls >= MANY_STALLS,
-            rise: self.rise(),
+            is_late: self.late_frames > 0,
+            is_noisy: self.noisy_frames > 0,
+            timer_lateness: notable(&self.timer_lateness),
+            most_rise: self.rise.get().unwrap_or(MAX_RISE).min(MAX_RISE),
+            rise: (self.rise.get()).map(|rise| rise.saturating_sub(delay)),
         }
     }
 
-    pub(super) fn rise(&self) -> Option<Nanos> {
-        self.rises.into_iter().flatten().min()
+    pub(super) fn frame_begins(&mut self) {
+        self.late_frames = self.late_frames.saturating_sub(1);
+        self.noisy_frames = self.noisy_frames.saturating_sub(1);
     }
 
-    pub(super) fn stalled(&mut self, now: Nanos) {
-        let before = if now < self.stalls_until {
-            self.stalls
-        } else {
-            0
-        };
-        (self.stalls, self.stalls_until) = (before.saturating_add(1), now + STALL_MEMORY);
+    pub(super) fn expect_lateness(&mut self) {
+        self.late_frames = WARY_FRAMES;
     }
 
-    pub(super) fn spoiled_frame(&mut self, now: Nanos) {
-        (self.stalls, self.stalls_until) = (MANY_STALLS, now + STALL_MEMORY);
+    pub(super) fn expect_noise(&mut self) {
+        self.noisy_frames = WARY_FRAMES;
+    }
+
+    /// Only the timers from now on count.
+    pub(super) fn measure_timers_anew(&mut self) {
+        self.timer_lateness = Least::default();
+    }
+
+    pub(super) fn timer_took(&mut self, lateness: Nanos) {
+        self.timer_lateness.add(lateness);
+    }
+
+    pub(super) fn edge_took(&mut self, lateness: Nanos) {
+        self.edge_lateness.add(lateness);
     }
 
     /// The engine has let go of the wire at this time, or `None` if the rise will not be watched.
@@ -73,15 +113,16 @@ impl Board {
         self.released = released;
     }
 
-    pub(super) fn seen_high(&mut self, now: Nanos) {
+    /// It takes `access` to read the pin, and so about as long to let go of it.
+    pub(super) fn seen_high(&mut self, now: Nanos, access: Nanos) {
         if let Some(released) = self.released.take() {
-            self.rises.rotate_right(1);
-            self.rises[0] = Some(now.saturating_sub(released));
+            self.overhead.add(2 * access);
+            self.rise.add(now.saturating_sub(released));
         }
     }
 
     /// The wire has proved slower than it was measured to be.
     pub(super) fn forget_rise(&mut self) {
-        self.rises = Default::default();
+        self.rise = Least::default();
     }
 }

@@ -3,15 +3,18 @@
 //! The engine's state, its inputs, and its one deadline.
 
 use super::{
-    board::{Board, STALL},
+    alarm::Alarm,
+    board::Board,
     filter::Filter,
     follower::Answer,
     hearing::Hearing,
     inject::{Command, Injections, Rows},
-    limits::{EARLY, MIN_HEARD_START_LOW},
-    pad::Pad,
+    limits::*,
+    pacer::SHORT_WAIT,
+    pad::{Pad, PinState},
     receiver::Receiver,
-    status::Status,
+    status::{Causes, Status},
+    storm::Storm,
     transmitter::Transmitter,
     Counters, Losses, Port,
 };
@@ -47,17 +50,21 @@ pub(super) enum Activity {
 pub struct Engine<R> {
     pub(super) enabled: bool,
     pub(super) hearing: Hearing,
-    renewals: u64,
+    pub(super) renewals: u64,
+    pub(super) storm: Storm,
     pub(super) board: Board,
-    pub(super) pulling: bool,
+    pub(super) pin: PinState,
+    alarm: Option<Alarm>,
     /// The wire is being followed. It is not in the uncontested part of the engine's own frames.
     pub(super) listening: bool,
+    pub(super) unmasked: bool,
     pub(super) looked_at: Nanos,
-    /// When edges last went by unseen that may have been a start bit's.
+    /// When a change of level was seen whose interrupt has yet to come.
+    pub(super) awaits_interrupt: Option<Nanos>,
+    /// When edges last went by unseen.
     pub(super) missed_at: Nanos,
     /// The wire is not free before this, so that an interrupt that a stall has held up comes first.
     pub(super) catching_up_until: Nanos,
-    pub(super) monitor_pin: bool,
     pub(super) monitor_all: bool,
     pub(super) addresses: LogAddrSet,
     pub(super) filter: Filter,
@@ -69,9 +76,13 @@ pub struct Engine<R> {
     pub(super) answer: Answer,
     /// A frame that has been delivered, and that its sender may be about to repeat.
     pub(super) in_doubt: Option<Frame>,
+    /// The last broadcast that was refused has been followed by one that was read.
+    pub(super) may_refuse: bool,
     pub(super) faults: Injections<R>,
     pub(super) counters: Counters,
     pub(super) losses: Losses,
+    pub(super) refusals: u64,
+    pub(super) worst_edge_lateness: Nanos,
 }
 
 impl<R: Rows> Engine<R> {
@@ -82,12 +93,15 @@ impl<R: Rows> Engine<R> {
             hearing: Hearing::Never,
             renewals: 0,
             board: Board::default(),
-            pulling: false,
+            storm: Storm::default(),
+            pin: PinState::default(),
+            alarm: None,
             listening: false,
             looked_at: 0,
+            unmasked: false,
+            awaits_interrupt: None,
             missed_at: 0,
             catching_up_until: 0,
-            monitor_pin: false,
             monitor_all: false,
             addresses: LogAddrSet::EMPTY,
             filter: Filter::default(),
@@ -97,9 +111,12 @@ impl<R: Rows> Engine<R> {
             spoke_last: false,
             answer: Answer::default(),
             in_doubt: None,
+            may_refuse: true,
             faults,
             counters: Counters::default(),
             losses: Losses::default(),
+            refusals: 0,
+            worst_edge_lateness: 0,
         }
     }
 
@@ -118,7 +135,7 @@ impl<R: Rows> Engine<R> {
     pub fn disable(&mut self, port: &mut impl Port) {
         port.pull(false);
         self.enabled = false;
-        if core::mem::take(&mut self.pulling) || self.hearing.is_doubtful() {
+        if core::mem::take(&mut self.pin.pulling) || self.hearing.is_doubtful() {
             // A renewal that has been asked for is not carried out now.
             self.hearing.direction_changed();
         }
@@ -127,8 +144,9 @@ impl<R: Rows> Engine<R> {
         self.activity = Activity::Nothing;
         self.waiting = None;
         self.addresses = LogAddrSet::EMPTY;
+        self.alarm = None;
         self.receiver.reset();
-        self.update_listening(port);
+        self.update_listening(&mut Pad::new(port, self.pin, false));
     }
 
     /// Acknowledges exactly these addresses from now on.
@@ -143,7 +161,7 @@ impl<R: Rows> Engine<R> {
 
     /// Starts or stops reporting levels.
     pub fn set_monitor_pin(&mut self, on: bool, port: &mut impl Port) {
-        self.monitor_pin = on;
+        self.pin.is_monitored = on;
         self.run(port);
     }
 
@@ -168,12 +186,14 @@ impl<R: Rows> Engine<R> {
     pub fn give_up(&mut self, port: &mut impl Port) {
         self.waiting = None;
         if self.owes_outcome() {
-            Pad::new(port, core::mem::take(&mut self.pulling)).pull(false);
+            if core::mem::take(&mut self.pin.pulling) {
+                port.pull(false);
+            }
             self.hearing.direction_changed();
             self.activity = Activity::Nothing;
             self.receiver.skip(port.now());
-            self.run(port);
         }
+        self.run(port);
     }
 
     /// Carries out a line of the error-injection language.
@@ -198,7 +218,11 @@ impl<R: Rows> Engine<R> {
     /// The timer has fired, be it early or late.
     pub fn timer(&mut self, port: &mut impl Port) {
         self.counters.timer_interrupts += 1;
-        self.check_lateness(port.now());
+        let now = port.now();
+        self.check_lateness(now);
+        if let Some(alarm) = self.alarm.take().filter(|alarm| alarm.is_exact) {
+            self.board.timer_took(now.saturating_sub(alarm.at));
+        }
         self.run(port);
     }
 
@@ -223,17 +247,37 @@ impl<R: Rows> Engine<R> {
 
     /// When to call [`Self::timer`]. A quiet wire, high or low, needs no timer unless it is polled.
     pub fn deadline(&self) -> Option<Nanos> {
-        if !self.enabled {
-            return None;
-        }
+        self.alarm.map(|alarm| alarm.at)
+    }
+
+    /// How long the processor may take to wake from now on, if that matters.
+    #[doc(hidden)]
+    pub fn wakeup_limit(&self) -> Option<Nanos> {
+        let is_busy = !self.is_quiet() || self.waiting.is_some();
+        (self.enabled).then_some(if is_busy { BUSY_WAKEUP } else { QUIET_WAKEUP })
+    }
+
+    /// Looks wait until `rested`.
+    fn next_due(&self, rested: Nanos) -> Option<Nanos> {
         let own = match &self.activity {
             Activity::Nothing => self.start_time().into_iter().chain(self.doubt_ends()).min(),
             Activity::Holding { until } => Some(*until),
+            // Timers in the start bit show how late the board is, before that can spoil a bit.
+            Activity::Sending { transmitter, .. }
+                if transmitter.deadline() > self.looked_at + SHORT_WAIT
+                    && transmitter.is_starting() =>
+            {
+                Some(self.looked_at + TRIAL_WAIT)
+            }
             Activity::Sending { transmitter, .. } => Some(transmitter.deadline()),
         };
-        [own, self.reception_deadline(), self.next_poll()]
+        let look = self
+            .reception_deadline()
             .into_iter()
-            .flatten()
+            .chain(self.next_poll())
+            .min();
+        own.into_iter()
+            .chain(look.map(|look| look.max(rested)))
             .min()
     }
 
@@ -257,14 +301,19 @@ impl<R: Rows> Engine<R> {
             _ if self.waiting.is_some() => "waiting to send",
             _ => "idle",
         };
-        Status {
-            state,
-            hearing: self.enabled.then_some(self.hearing),
-            renewals: self.renewals,
-            rise: self.board.rise(),
-            counters: self.counters,
-            losses: self.losses,
-        }
+        Status::of(self, state)
+    }
+
+    /// Looks at the wire, so that [`Self::status`] is of the present.
+    #[doc(hidden)]
+    pub fn refresh(&mut self, port: &mut impl Port) {
+        self.run(port);
+    }
+
+    /// What is costing frames.
+    #[doc(hidden)]
+    pub fn causes(&self) -> Causes {
+        Causes::of(self)
     }
 
     fn owes_outcome(&self) -> bool {
@@ -277,17 +326,23 @@ impl<R: Rows> Engine<R> {
 
     /// After a stall either interrupt may come first, so both are held against the deadline.
     fn check_lateness(&mut self, now: Nanos) {
-        let Some(due) = self.deadline() else { return };
-        let lateness = now.saturating_sub(due.max(self.looked_at));
+        let Some(Alarm { due, at, .. }) = self.alarm else {
+            return;
+        };
+        let lateness = now.saturating_sub(at.max(self.looked_at));
         self.counters.deadline_met(lateness);
-        if lateness > STALL {
-            self.board.stalled(now);
-        }
+        self.note_lateness(lateness);
         // A stall that ended just at the deadline does not show, and may have hidden a start bit.
-        let may_have_stalled = lateness > STALL || now > self.looked_at + MIN_HEARD_START_LOW;
+        let may_have_stalled = lateness > TOLERANCE || now > self.looked_at + MIN_HEARD_START_LOW;
         // Only once, or a timer that is always late would never start a frame.
         if may_have_stalled && due != self.catching_up_until {
-            self.catching_up_until = now + STALL;
+            self.catching_up_until = now + TOLERANCE;
+        }
+    }
+
+    pub(super) fn note_lateness(&mut self, lateness: Nanos) {
+        if lateness > LATE {
+            self.board.expect_lateness();
         }
     }
 
@@ -300,7 +355,8 @@ impl<R: Rows> Engine<R> {
         if !self.enabled {
             return;
         }
-        let port = &mut Pad::new(port, self.pulling);
+        let began = port.now();
+        let port = &mut Pad::new(port, self.pin, self.board.conditions().is_noisy);
         self.end_hold_if_due(port);
         self.look(interrupted, port);
         let due = port.now() + EARLY;
@@ -312,6 +368,7 @@ impl<R: Rows> Engine<R> {
                 self.start_if_due(due, port);
             }
             Activity::Sending { transmitter, .. } if transmitter.deadline() <= due => {
+                transmitter.conditions = self.board.conditions();
                 if let Some(outcome) = transmitter.expire(port, &mut self.faults) {
                     self.sending_ended(outcome, port);
                 }
@@ -323,11 +380,21 @@ impl<R: Rows> Engine<R> {
             self.look(false, port);
         }
         self.update_listening(port);
-        if core::mem::replace(&mut self.pulling, port.pulling) != port.pulling || port.pulled {
+        if core::mem::replace(&mut self.pin, port.state).pulling != port.state.pulling
+            || port.pulled
+        {
             self.hearing.direction_changed();
         }
         if self.is_quiet() && self.hearing.wants_renewal() {
             port.ask_for_renewal();
+        }
+        // On a slow processor, close looks would leave no time between them, and its timers would jam.
+        let now = port.now();
+        let rested = now + (REST * now.saturating_sub(began + port.spun)).min(SPIKE);
+        let due = self.next_due(rested);
+        if due != self.alarm.map(|alarm| alarm.due) {
+            let lateness = self.board.conditions().timer_lateness;
+            self.alarm = due.map(|due| Alarm::new(due, now, rested, lateness));
         }
     }
 }

@@ -11,10 +11,8 @@ use super::{
     script::Script,
     Engine, Port, Report,
 };
-use crate::{timing::micros, Frame, LogAddr, Nanos};
+use crate::{Frame, LogAddr, Nanos};
 
-/// An acknowledge ends this long after the earliest beginning of its bit, if that is long enough.
-const LONGEST_ACK_LOW: Nanos = micros(1_680);
 /// What `rx-add-byte` adds.
 const SPURIOUS_BYTE: u8 = 0x55;
 
@@ -49,22 +47,33 @@ impl<R: Rows> Engine<R> {
         let Some(to) = bits.destination().filter(|to| self.is_for_us(*to)) else {
             return;
         };
+        // Never twice in a row, so that even a deaf board lets every retry pass.
+        let asks_again = to == LogAddr::BROADCAST
+            && bits.is_spoiled()
+            && !self.addresses.is_empty()
+            && core::mem::take(&mut self.may_refuse);
+        self.refusals += u64::from(asks_again);
         let answer = &mut self.answer;
         answer.refusing =
             answer.refusing || self.faults.fire(Fault::RxNack, bits.opcode()).is_some();
         let pulls = match to {
             // For a broadcast the meaning is reversed: pulling refuses it.
-            LogAddr::BROADCAST => answer.refusing,
-            _ => !answer.refusing && answer.acknowledged_bytes >= bits.whole_bytes(),
+            LogAddr::BROADCAST => answer.refusing || asks_again,
+            _ => {
+                !answer.refusing
+                    && !bits.is_spoiled()
+                    && answer.acknowledged_bytes >= bits.whole_bytes()
+            }
         };
         if pulls {
             answer.acknowledged_bytes = bits.whole_bytes() + 1;
             let fall = ahead.fall();
-            let shortest = fall.latest + SHORT_ACK_LOW;
-            let until = match self.board.conditions(fall.noticed).stalls_often {
-                true => shortest,
-                false => (fall.earliest + LONGEST_ACK_LOW).clamp(shortest, fall.latest + ACK_LOW),
+            let low = if self.board.conditions().is_late {
+                SHORT_ACK_LOW
+            } else {
+                ACK_LOW
             };
+            let until = fall.latest + low;
             self.hold(until, port);
         }
     }
@@ -78,8 +87,13 @@ impl<R: Rows> Engine<R> {
         port.pull(false);
         self.activity = Activity::Nothing;
         self.settle(now, port);
-        let risen = port.now() + self.board.rise().unwrap_or(MAX_RISE).min(MAX_RISE);
-        if risen >= self.receiver.fall().earliest + MIN_PERIOD {
+        let fall = self.receiver.fall();
+        // On a prompt board, the earliest bound is loose only because looks are saved.
+        let began = match self.board.conditions().is_late {
+            true => fall.earliest,
+            false => fall.latest.saturating_sub(LATE),
+        };
+        if port.now() + MAX_RISE >= began + MIN_PERIOD {
             let heard = self.receiver.acknowledge_overran(now);
             self.react(heard, port);
         }
@@ -103,6 +117,7 @@ impl<R: Rows> Engine<R> {
             None => {}
             Some(Heard::Start) => {
                 (self.spoke_last, self.answer) = (false, Answer::default());
+                self.board.frame_begins();
                 self.faults.next_reception();
             }
             Some(Heard::Stray) => self.counters.stray_pulses += 1,
@@ -113,7 +128,7 @@ impl<R: Rows> Engine<R> {
             }) => self.accept(frame, may_be_repeated, port),
             Some(Heard::Unread) => {
                 self.losses.unread_frames += 1;
-                self.board.stalled(port.now());
+                self.board.expect_lateness();
             }
             // The sender has given up for want of an acknowledge.
             Some(Heard::Broken(Flaw::Unfinished)) if self.has_missed_acknowledge() => {
@@ -143,7 +158,7 @@ impl<R: Rows> Engine<R> {
         let is_follower = match self.receiver.bits().destination() {
             _ if self.addresses.is_empty() => false,
             Some(to) => self.is_for_us(to),
-            None => flaw == Flaw::ShortBit && !self.board.conditions(now).stalls,
+            None => flaw == Flaw::ShortBit && !self.board.conditions().is_late,
         };
         let in_time = now <= self.receiver.fall().latest + LAST_OBJECTION;
         let is_barred = self.faults.is_on(Switch::RxNoLowDrive) || self.hearing.forbids_pulling();
@@ -170,13 +185,15 @@ impl<R: Rows> Engine<R> {
 
     /// When it will be too late for a retry of the frame that is in doubt.
     pub(super) fn doubt_ends(&self) -> Option<Nanos> {
-        self.in_doubt.and(self.free_for(RETRY_WITHIN))
+        let end = self.in_doubt.and(self.free_for(RETRY_WITHIN))?;
+        Some(end.max(self.missed_at + RETRY_WITHIN))
     }
 
     /// Delivers a whole frame, unless its sender will bring it again or has brought it before.
     fn accept(&mut self, frame: Frame, may_be_repeated: bool, port: &mut impl Port) {
         self.counters.frames_heard += 1;
         self.counters.overlong_frames += u64::from(self.receiver.bits().is_overlong());
+        self.may_refuse |= frame.is_broadcast();
         let is_for_us = self.is_for_us(frame.destination());
         if self.has_missed_acknowledge() {
             self.losses.missed_acknowledges += 1;

@@ -40,7 +40,9 @@ impl<R: Rows> Engine<R> {
 
     pub(super) fn send(&mut self, opening: (Script, Pulse), awaited: bool, port: &mut impl Port) {
         let (script, pulse) = opening;
-        let conditions = self.board.conditions(port.now());
+        self.board.frame_begins();
+        self.board.measure_timers_anew();
+        let conditions = self.board.conditions();
         self.activity = Activity::Sending {
             transmitter: Transmitter::start(script, pulse, conditions, port, &self.faults),
             awaited,
@@ -59,7 +61,7 @@ impl<R: Rows> Engine<R> {
             }
             Outcome::Error => {
                 self.counters.spoiled_frames += 1;
-                self.board.spoiled_frame(port.now());
+                self.board.expect_lateness();
                 self.receiver.skip(port.now());
             }
         }

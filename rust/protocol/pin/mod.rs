@@ -6,6 +6,7 @@
 //! [`Engine::deadline`]. All of its times are on a clock that is never slewed; [`Pacer`] converts
 //! them for a timer on a clock that is.
 
+mod alarm;
 mod assembly;
 mod board;
 mod clock;
@@ -26,11 +27,14 @@ mod script;
 mod sensing;
 mod shape;
 mod status;
+mod storm;
 mod transmitter;
 
 pub use counters::{Counters, Losses};
 pub use engine::{Engine, Sensing};
 pub use pacer::Pacer;
+#[doc(hidden)]
+pub use status::Causes;
 
 use crate::{Frame, Nanos, Outcome};
 
@@ -58,7 +62,8 @@ pub trait Port {
     /// Pulling may have ended the pin's interrupts. Asks for a call of [`Engine::begin_renewal`].
     /// If this is ignored, the wire is polled until interrupts are seen to come.
     fn ask_for_renewal(&mut self) {}
-    /// Waits on the spot, for at most 100 µs. Only injected glitches do.
+    /// Waits on the spot, for at most 100 µs. Only a second sample of a noisy wire does, and
+    /// an injected glitch.
     fn spin(&mut self, micros: u32);
     /// Takes a report.
     fn report(&mut self, report: Report);

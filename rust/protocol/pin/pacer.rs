@@ -11,7 +11,7 @@ use core::ops::Range;
 /// A shorter stretch measures the rate poorly, and a longer one may have seen it change.
 const MEASURABLE: Range<Nanos> = micros(400)..micros(16_000);
 /// Over a wait up to this, a rate that is out of date does not push a bit out of tolerance.
-const SHORT_WAIT: Nanos = micros(2_000);
+pub(super) const SHORT_WAIT: Nanos = micros(2_000);
 /// The skew is in units of 2 to the minus this.
 const SKEW_SHIFT: u32 = 16;
 

@@ -11,9 +11,6 @@ use crate::{
     Frame, LogAddr, Nanos, Outcome,
 };
 
-/// The bits of the initiator's address.
-const ARBITRATION_BITS: u32 = 4;
-
 /// What a pulse is for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
@@ -176,7 +173,7 @@ impl Script {
         if fires(Fault::TxLastBit) {
             self.bits = self.begun;
         }
-        let may_stretch = bit >= ARBITRATION_BITS || pulse.purpose == Purpose::One;
+        let may_stretch = bit >= ADDRESS_BITS || pulse.purpose == Purpose::One;
         if fires(Fault::TxLowDrive) {
             pulse = Pulse::last(LOW_DRIVE, Outcome::LowDrive);
         } else if may_stretch && fires(Fault::TxShortBit) {

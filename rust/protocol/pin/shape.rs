@@ -51,14 +51,10 @@ pub(super) struct Shape {
 impl Shape {
     pub(super) fn of(pulse: Pulse, conditions: Conditions) -> Self {
         let rise = conditions.rise.unwrap_or(0).min(2 * MAX_RISE);
-        let head_start = if conditions.stalls_often {
-            HEAD_START
-        } else {
-            0
-        };
+        let head_start = if conditions.is_late { HEAD_START } else { 0 };
         let for_wire = if rise > NOTABLE_RISE { rise } else { 0 };
         let (trim, longest_low) = match pulse.purpose {
-            Purpose::One if conditions.stalls_often => (MAX_TRIM, FIRST_SAMPLE),
+            Purpose::One if conditions.is_late => (MAX_TRIM, FIRST_SAMPLE),
             Purpose::One => (for_wire, FIRST_SAMPLE),
             // A late follower needs its low time, and no byte depends on it.
             Purpose::Acknowledge => (for_wire, LONGEST_ZERO),
@@ -72,7 +68,9 @@ impl Shape {
         let is_nominal = !is_custom && [DATA_BIT, START_BIT].contains(&pulse.period);
         Self {
             low,
-            longest_low: longest_low.saturating_sub(rise).max(low + USUAL_LATENESS),
+            longest_low: longest_low
+                .saturating_sub(rise.max(conditions.most_rise))
+                .max(low + USUAL_LATENESS),
             period: pulse.period - if is_nominal { head_start } else { 0 },
             longest_period: pulse.period + pulse.period_tolerance() + PERIOD_GRACE,
             sample: SAMPLE - head_start,

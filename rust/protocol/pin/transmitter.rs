@@ -29,8 +29,7 @@ enum Phase {
 pub(super) struct Transmitter {
     script: Script,
     pulse: Pulse,
-    /// As they were when the attempt began, so that its bits are all alike.
-    conditions: Conditions,
+    pub(super) conditions: Conditions,
     phase: Phase,
     has_rival: bool,
     /// The pulse began no earlier than this. The processor can be taken away at any instruction,
@@ -79,6 +78,11 @@ impl Transmitter {
     /// Whether another initiator has shown itself, whose frame may have to be received.
     pub(super) fn has_rival(&self) -> bool {
         self.has_rival
+    }
+
+    /// Whether it is in a start bit.
+    pub(super) fn is_starting(&self) -> bool {
+        self.pulse.purpose == Purpose::Start
     }
 
     fn shape(&self) -> Shape {

@@ -2,10 +2,10 @@
 
 //! A simulated open-drain wire and the pins on it, as awkward as those of `cec_wire`.
 
-use super::sender::Step;
+use super::{noise::Noise, sender::Step};
 use cec_protocol::{
     pin::{Pacer, Port, Report},
-    timing::millis,
+    timing::{micros, millis},
     Nanos,
 };
 use std::{collections::VecDeque, ops::Range};
@@ -16,6 +16,20 @@ pub struct Latency {
     pub max_micros: u64,
     /// One interrupt in this many is late, or every one if 0.
     pub one_in: u64,
+}
+
+/// What every interrupt of a kind is late by, besides.
+#[derive(Clone, Copy, Default)]
+pub struct SteadyLatency {
+    pub timer: Nanos,
+    pub edge: Nanos,
+}
+
+/// A state that the processor enters unless a timer is due within `residency`.
+#[derive(Clone, Copy)]
+pub struct IdleState {
+    pub exit: Nanos,
+    pub residency: Nanos,
 }
 
 /// What a pin controller does unasked.
@@ -33,6 +47,9 @@ pub enum Habit {
 #[derive(Default)]
 pub struct Pin {
     pub latency: Latency,
+    pub steady_latency: SteadyLatency,
+    /// The deepest last.
+    pub idle_states: Vec<IdleState>,
     /// When its processor takes no interrupt, in order.
     pub stalls: VecDeque<Range<Nanos>>,
     pub habit: Habit,
@@ -50,11 +67,27 @@ pub struct Pin {
     pub(super) timer_at: Option<Nanos>,
     pub(super) renewal_at: Option<Nanos>,
     pub(super) pacer: Pacer,
+    /// What the timer was last set for.
+    pub(super) deadline: Option<Nanos>,
+    /// How long the processor will take to wake.
+    pub(super) exit: Nanos,
 }
 
 impl Pin {
     pub fn is_stalled(&self, now: Nanos) -> bool {
         self.runs_at(now) > now
+    }
+
+    /// Enters the deepest idle state that the timer and this limit on the exit allow.
+    pub(super) fn idle(&mut self, now: Nanos, limit: Option<Nanos>) {
+        let is_needed = self.interrupt_at.is_some_and(|at| at <= now);
+        let rest = self
+            .timer_at
+            .map_or(Nanos::MAX, |at| at.saturating_sub(now));
+        let fits = |state: &&IdleState| {
+            !is_needed && state.residency <= rest && limit.is_none_or(|most| state.exit <= most)
+        };
+        self.exit = self.idle_states.iter().rfind(fits).map_or(0, |s| s.exit);
     }
 
     /// When something that is due at `due` gets the processor.
@@ -77,9 +110,13 @@ pub struct Board {
     /// The device that is no engine has met with something that it did not expect.
     pub far_gave_up: bool,
     pub random: fastrand::Rng,
+    /// The pins get it. The trace and the device that is no engine do not.
+    pub noise: Noise,
+    /// A device that is never late acknowledges each byte of a frame that begins the trace.
+    pub acknowledges: bool,
     pub(super) monotonic: Nanos,
     pub(super) far_steps: VecDeque<(Nanos, Step)>,
-    pub(super) rises_at: Option<Nanos>,
+    rises_at: Option<Nanos>,
     far_pulls: bool,
     high: bool,
 }
@@ -94,6 +131,8 @@ impl Board {
             rise: 0,
             far_gave_up: false,
             random: fastrand::Rng::with_seed(seed),
+            noise: Noise::new(seed),
+            acknowledges: false,
             monotonic: 0,
             far_steps: VecDeque::new(),
             rises_at: None,
@@ -125,7 +164,27 @@ impl Board {
         }
     }
 
-    pub(super) fn take_far_step(&mut self) {
+    /// When the wire next changes by itself.
+    pub(super) fn next_event(&self) -> Option<Nanos> {
+        let far = self.far_steps.front().map(|step| step.0);
+        let events = [self.rises_at, far, self.noise.next_change()];
+        events.into_iter().flatten().min()
+    }
+
+    /// Lets that happen, now that it is due.
+    pub(super) fn take_event(&mut self) {
+        let is_due = |at: Option<Nanos>| at.is_some_and(|at| at <= self.now);
+        if is_due(self.rises_at) {
+            self.update_level();
+        } else if is_due(self.far_steps.front().map(|step| step.0)) {
+            self.take_far_step();
+        } else {
+            self.noise.change();
+            self.raise_interrupts();
+        }
+    }
+
+    fn take_far_step(&mut self) {
         match self.far_steps.pop_front().unwrap().1 {
             step @ (Step::Pull | Step::Release) => self.far_pulls = step == Step::Pull,
             step if self.high == (step == Step::ExpectHigh) => {}
@@ -149,8 +208,18 @@ impl Board {
         }
         (self.high, self.rises_at) = (!is_pulled, None);
         self.trace.push(self.now);
+        if self.high {
+            self.noise.wire_rose(self.now);
+        } else if self.acknowledges && self.trace.len() % 20 == 1 && self.trace.len() > 1 {
+            let release = self.now + micros(1500);
+            (self.far_steps).extend([(self.now, Step::Pull), (release, Step::Release)]);
+        }
+        self.raise_interrupts();
+    }
+
+    fn raise_interrupts(&mut self) {
         for node in 0..self.pins.len() {
-            let at = self.now + self.delay(node);
+            let at = self.now + self.pins[node].steady_latency.edge + self.delay(node);
             let pin = &mut self.pins[node];
             if !pin.polled && !pin.deaf && (pin.listening || pin.always_listens) {
                 pin.interrupt_at.get_or_insert(at);
@@ -173,7 +242,7 @@ impl Port for NodePort<'_> {
             self.0.update_level();
             self.0.pins[self.1].deaf = false;
         }
-        self.0.is_high()
+        self.0.is_high() != self.0.noise.is_on()
     }
 
     fn pull(&mut self, low: bool) {
@@ -193,9 +262,14 @@ impl Port for NodePort<'_> {
         pin.renewal_at = pin.renews_after.map(|wait| self.0.now + wait);
     }
 
-    fn spin(&mut self, micros: u32) {
-        assert!(micros <= 100);
-        self.0.advance(self.0.now + u64::from(micros) * 1000);
+    fn spin(&mut self, length: u32) {
+        assert!(length <= 100);
+        let end = self.0.now + micros(length);
+        while let Some(at) = self.0.next_event().filter(|at| *at <= end) {
+            self.0.advance(at);
+            self.0.take_event();
+        }
+        self.0.advance(end);
     }
 
     fn report(&mut self, report: Report) {

@@ -39,7 +39,6 @@ pub fn check(input: &[u8]) -> (usize, u64) {
     wire.with(OBSERVER, |engine, port| engine.set_monitor_pin(true, port));
 
     let mut owed = [0; USERS.len()];
-    let mut glitchy = false;
     for _ in 0..choices.within(1..=24) {
         let node = choices.one_of(&USERS);
         let holds_frame = owed[node] > outcomes(&wire, node);
@@ -66,7 +65,6 @@ pub fn check(input: &[u8]) -> (usize, u64) {
                     }
                     command => command,
                 };
-                glitchy |= command.to_string().contains("glitch");
                 wire.with(node, |engine, port| engine.inject(command, port));
             }
         }
@@ -76,15 +74,7 @@ pub fn check(input: &[u8]) -> (usize, u64) {
 
     come_to_rest(&mut wire, owed);
     let frames = wire.frames(OBSERVER);
-    // A glitch stops the clock for everybody, so then the observer is late too.
-    if !glitchy {
-        // The shortest high time between two bits is less than the longest spike.
-        let readings = [u64::MAX, 1950].map(|longest| measure(&wire.board.trace, 150, longest));
-        for frame in &frames {
-            let is_carried = readings.iter().any(|pulses| carries(pulses, frame));
-            assert!(is_carried, "{frame} was invented");
-        }
-    }
+    check_nothing_is_invented(&wire.board.trace);
     check_levels(&wire);
     check_recovery(&mut wire);
     assert!(!wire.board.pins[OBSERVER].has_pulled);
@@ -93,6 +83,23 @@ pub fn check(input: &[u8]) -> (usize, u64) {
         frames.len(),
         seen.short_bits + seen.long_bits + seen.unclear_bits,
     )
+}
+
+/// An engine that waits on the spot holds up the others on its wire. So these edges are played
+/// again to one that has a processor to itself.
+fn check_nothing_is_invented(trace: &[u64]) {
+    let mut wire = Wire::new(0);
+    let observer = wire.attach(None, Sensing::Interrupt);
+    let edge = |(nth, at): (usize, &u64)| ((at - trace[0]) / 1000, nth % 2 == 1);
+    let edges = Vec::from_iter(trace.iter().enumerate().map(edge));
+    wire.play_edges(&edges);
+    wire.run_micros(edges.last().map_or(0, |edge| edge.0) + 10_000);
+    // The shortest high time between two bits is less than the longest spike.
+    let readings = [u64::MAX, 1950].map(|longest| measure(&wire.board.trace, 150, longest));
+    for frame in wire.frames(observer) {
+        let is_carried = readings.iter().any(|pulses| carries(pulses, &frame));
+        assert!(is_carried, "{frame} was invented");
+    }
 }
 
 fn outcomes(wire: &Wire, node: usize) -> usize {

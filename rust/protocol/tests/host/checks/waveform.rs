@@ -61,12 +61,13 @@ pub fn measure(edges: &[u64], spike: u64, longest_low: u64) -> Vec<Pulse> {
 }
 
 /// Whether a device that samples just after the longest 1 on the slowest wire finds `frame` after
-/// one of the start bits.
+/// a pulse that is too long for a data bit. A receiver cannot tell that from a start bit whose
+/// interrupt came late.
 pub fn carries(pulses: &[Pulse], frame: &Frame) -> bool {
     let wanted = pulses_of(frame.bytes());
     pulses.windows(wanted.len()).any(|window| {
         let mut data = (window.iter().zip(&wanted).skip(1).enumerate()).filter(|(i, _)| i % 10 < 8);
-        window[0].low > 3000 && data.all(|(_, (a, b))| (a.low < 1080) == (b.low < 1080))
+        window[0].low > 1950 && data.all(|(_, (a, b))| (a.low < 1080) == (b.low < 1080))
     })
 }
 

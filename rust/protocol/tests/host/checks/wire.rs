@@ -13,20 +13,25 @@ use cec_protocol::{
         Counters, Engine, Report, Sensing,
     },
     timing::millis,
-    Frame, LogAddrSet, Outcome, SignalFree,
+    Frame, LogAddrSet, Nanos, Outcome, SignalFree,
 };
+use std::mem::replace;
 
 /// What can happen next. Of those that are due at the same time, the first goes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
-    Rise,
-    FarStep,
+    Wire,
     Interrupt(usize),
     Renewal(usize),
 }
 
+/// An engine that has only a timer. It returns when that is next due.
+pub type Poller = Box<dyn FnMut(&mut NodePort<'_>) -> Nanos>;
+
 pub struct Wire {
     pub engines: Vec<Engine<Vec<Row>>>,
+    /// It has the last pin.
+    poller: Option<Poller>,
     pub board: Board,
 }
 
@@ -38,6 +43,7 @@ impl Wire {
     pub fn new(seed: u64) -> Self {
         Self {
             engines: Vec::new(),
+            poller: None,
             board: Board::new(seed),
         }
     }
@@ -57,6 +63,17 @@ impl Wire {
         node
     }
 
+    /// Adds an engine of another make, after all of ours.
+    #[allow(dead_code, reason = "only the grid has one")]
+    pub fn attach_poller(&mut self, poller: Poller) {
+        self.poller = Some(poller);
+        self.board.pins.push(Pin {
+            polled: true,
+            timer_at: Some(self.board.now),
+            ..Pin::default()
+        });
+    }
+
     /// Calls an engine, and sets its timer as a driver would.
     pub fn with<T>(
         &mut self,
@@ -67,19 +84,26 @@ impl Wire {
             &mut self.engines[node],
             &mut NodePort(&mut self.board, node),
         );
-        let delay = self.board.delay(node);
+        let delay = self.timer_delay(node);
         let Board {
             now,
             monotonic,
             slew,
             ..
         } = self.board;
-        let pin = &mut self.board.pins[node];
-        pin.timer_at = self.engines[node].deadline().map(|deadline| {
-            let wait = pin.pacer.expiry(deadline, now, monotonic) - monotonic;
-            now + wait * 1000 / (1000 + slew) as u64 + delay
-        });
+        let (engine, pin) = (&self.engines[node], &mut self.board.pins[node]);
+        if replace(&mut pin.deadline, engine.deadline()) != pin.deadline || pin.timer_at.is_none() {
+            pin.timer_at = pin.deadline.map(|deadline| {
+                let wait = pin.pacer.expiry(deadline, now, monotonic) - monotonic;
+                now + wait * 1000 / (1000 + slew) as u64 + delay
+            });
+        }
+        pin.idle(now, engine.wakeup_limit());
         result
+    }
+
+    fn timer_delay(&mut self, node: usize) -> Nanos {
+        self.board.pins[node].steady_latency.timer + self.board.delay(node)
     }
 
     pub fn inject(&mut self, node: usize, script: &str) {
@@ -117,27 +141,24 @@ impl Wire {
     /// Runs the next event that is due by `limit`, if there is one.
     fn step(&mut self, limit: u64) -> bool {
         let board = &mut self.board;
-        let of_pins = board.pins.iter().enumerate().flat_map(|(node, pin)| {
-            [
-                (pin.interrupt_at, Event::Interrupt(node)),
-                (pin.timer_at, Event::Interrupt(node)),
+        let mut next = board.next_event().map(|at| (at, Event::Wire));
+        for (node, pin) in board.pins.iter().enumerate() {
+            let interrupt = pin.interrupt_at.into_iter().chain(pin.timer_at).min();
+            for (due, event) in [
+                (interrupt.map(|at| at + pin.exit), Event::Interrupt(node)),
                 (pin.renewal_at, Event::Renewal(node)),
-            ]
-            .map(|(at, event)| Some((pin.runs_at(at?.max(board.now)), event)))
-        });
-        let of_wire = [
-            board.rises_at.map(|at| (at, Event::Rise)),
-            board.far_steps.front().map(|step| (step.0, Event::FarStep)),
-        ];
-        let next = of_pins.chain(of_wire).flatten().min();
+            ] {
+                let this = due.map(|at| (pin.runs_at(at.max(board.now)), event));
+                next = next.into_iter().chain(this).min();
+            }
+        }
         let Some((at, event)) = next.filter(|(at, _)| *at <= limit) else {
             board.advance(limit);
             return false;
         };
         board.advance(at);
         match event {
-            Event::Rise => board.update_level(),
-            Event::FarStep => board.take_far_step(),
+            Event::Wire => board.take_event(),
             Event::Interrupt(node) => self.interrupt(node),
             Event::Renewal(node) => {
                 board.pins[node].renewal_at = None;
@@ -158,7 +179,12 @@ impl Wire {
         if edge && (!timer || board.random.bool()) {
             pin.interrupt_at = None;
             self.with(node, |engine, port| engine.edge(port));
+        } else if let Some(poller) = self.poller.as_mut().filter(|_| node == self.engines.len()) {
+            let due = poller(&mut NodePort(board, node)) + self.timer_delay(node);
+            self.board.pins[node].timer_at = Some(due);
+            self.board.pins[node].idle(self.board.now, None);
         } else {
+            pin.timer_at = None;
             self.with(node, |engine, port| engine.timer(port));
         }
     }

@@ -4,62 +4,18 @@
 
 use super::*;
 use crate::checks::{
-    board::{Habit, Latency},
+    board::{Habit, IdleState, Latency, SteadyLatency},
     sender::{read_frames, Sender, Step},
+    stalls::Stalls,
     waveform::assert_in_specification,
 };
-use cec_protocol::{timing::millis, Frame, Outcome, SignalFree};
+use cec_protocol::{
+    timing::{micros, millis},
+    Frame, Outcome, SignalFree,
+};
 use fastrand::Rng;
 
 const HABITS: [Habit; 3] = [Habit::None, Habit::ReadingLetsGo, Habit::PullingDeafens];
-
-/// Times in µs.
-#[derive(Clone, Copy, Debug)]
-enum Stalls {
-    /// One of this length, at any moment.
-    One(u64),
-    /// Of any length up to this, 1 to 3 ms apart.
-    Busy(u64),
-    /// Of any length up to this, in bunches.
-    Bursts(u64),
-    /// Of one length, at a rate that may be the bits' own.
-    Periodic { length: u64, period: u64 },
-}
-
-impl Stalls {
-    fn any(random: &mut Rng) -> Self {
-        let longest = [300, 700, 1500, 5000][random.usize(..4)];
-        let length = random.u64(0..=longest);
-        match random.u8(..5) {
-            0 | 1 => Self::One(random.u64(0..=5000)),
-            2 => Self::Busy(length),
-            3 => Self::Bursts(length),
-            _ => Self::Periodic {
-                length,
-                period: random.u64(2000..2800) * (length / 1900 + random.u64(1..3)),
-            },
-        }
-    }
-
-    /// Has them befall `node` over the next `span` µs.
-    fn arrange(self, wire: &mut Wire, node: usize, span: u64) {
-        let board = &mut wire.board;
-        let (random, stalls) = (&mut board.random, &mut board.pins[node].stalls);
-        stalls.clear();
-        let mut at = random.u64(..if let Self::One(_) = self { span } else { 3000 });
-        while at < span {
-            let (length, pause) = match self {
-                Self::One(length) => (length, span),
-                Self::Busy(most) => (random.u64(..=most), random.u64(1000..=3000)),
-                Self::Bursts(most) if random.bool() => (random.u64(..=most), random.u64(5..1000)),
-                Self::Bursts(most) => (random.u64(..=most), random.u64(5..60_000)),
-                Self::Periodic { length, period } => (length, period - length),
-            };
-            stalls.push_back(board.now + at * 1000..board.now + (at + length) * 1000);
-            at += length + pause;
-        }
-    }
-}
 
 /// One engine at address 4 that has claimed it, and a device that is no engine.
 struct Rig {
@@ -438,5 +394,124 @@ fn status_names_what_is_too_slow() {
         let status = rig.status();
         let found = ["board too slow", "wire too slow"].map(|cause| status.contains(cause));
         assert_eq!(found, expected, "{status}");
+    }
+}
+
+#[test]
+fn a_processor_in_deep_idle_hears_and_keeps_every_state_that_can_be_borne() {
+    for exit in (0..=7000).step_by(100) {
+        let mut rig = Rig::new(1, Stalls::One(0), 20, Habit::None);
+        rig.wire.board.pins[OURS].idle_states.push(IdleState {
+            exit: micros(exit),
+            residency: micros(2 * exit),
+        });
+        for sender in [
+            Sender::NOMINAL,
+            Sender {
+                start: 3500,
+                start_period: 4300,
+                ..Sender::NOMINAL
+            },
+        ] {
+            rig.sender = sender;
+            assert_eq!(rig.delivered(5), 5, "{exit}");
+        }
+        assert!(rig.send("4f:36".parse().unwrap(), 1));
+        let engine = &rig.wire.engines[OURS];
+        assert_eq!(
+            (engine.deadline(), engine.wakeup_limit()),
+            (None, Some(millis(1)))
+        );
+    }
+}
+
+#[test]
+fn steady_lateness_costs_no_frame_and_is_not_taken_for_rise_time() {
+    for late in (0..=400).step_by(25) {
+        for timer in [0, late] {
+            let mut rig = Rig::new(1, Stalls::One(0), 20, Habit::None);
+            rig.wire.board.pins[OURS].steady_latency = SteadyLatency {
+                timer: micros(timer),
+                edge: micros(late),
+            };
+            (0..5).for_each(|_| assert!(rig.send("4f:82:10:00".parse().unwrap(), 1), "{late}"));
+            // Looks that are further apart than this cannot always tell a 1 from a 0.
+            assert!(rig.delivered(20) == 20 || timer > 300, "{late} {timer}");
+            assert!(!rig.status().contains("wire too slow"), "{}", rig.status());
+        }
+    }
+}
+
+#[test]
+fn glitches_and_stalls_together_change_no_byte() {
+    let mut rig = Rig::new(1, Stalls::Busy(600), 20, Habit::None);
+    let board = &mut rig.wire.board;
+    board.noise.set_glitches(board.now, 100, 1..=20);
+    assert!(rig.delivered(10_000) > 8000);
+}
+
+#[test]
+fn a_misread_broadcast_is_refused_so_that_it_comes_again() {
+    let mut rig = Rig::new(1, Stalls::One(1000), 20, Habit::None);
+    let mut arrived = 0;
+    for nth in 0..1000 {
+        let bytes = [0x0f, 0x89, (nth >> 8) as u8, nth as u8];
+        let (succeeded, frames) = rig.receive(&bytes, 2);
+        assert!(succeeded && frames.iter().all(|frame| frame.bytes() == bytes));
+        arrived += frames.len();
+    }
+    assert!((940..=1000).contains(&arrived), "{arrived}");
+}
+
+#[test]
+fn a_deaf_board_refuses_one_broadcast_and_no_frame_for_another_device() {
+    let mut rig = Rig::new(1, Stalls::One(0), 20, Habit::None);
+    let mut refused = |header| {
+        let steps =
+            Sender::NOMINAL.attempt(&[header, 0x00], header != 0x0f, &mut Rng::with_seed(1));
+        // The stall hides the end of the opcode's first bit.
+        let fall = rig.wire.board.now + micros(4500 + 24_000);
+        (rig.wire.board.pins[OURS].stalls).push_back(fall + micros(300)..fall + micros(1600));
+        rig.wire.board.pins[OURS].has_pulled = false;
+        rig.wire.play_to_end(&steps);
+        rig.wire.run_millis(20);
+        assert_eq!(rig.wire.frames(OURS), []);
+        rig.wire.board.pins[OURS].has_pulled
+    };
+    assert_eq!(
+        [0x05, 0x0f, 0x0f, 0x0f].map(&mut refused),
+        [false, true, false, false]
+    );
+}
+
+#[test]
+fn a_storm_costs_few_interrupts_and_is_over_when_it_is() {
+    for rate in [5000, 20_000, 100_000] {
+        let mut rig = Rig::new(1, Stalls::One(0), 20, Habit::None);
+        let total = |rig: &Rig| {
+            let counters = rig.wire.counters(OURS);
+            counters.edge_interrupts + counters.timer_interrupts
+        };
+        let (before, board) = (total(&rig), &mut rig.wire.board);
+        board.noise.set_glitches(board.now, rate, 1..=1);
+        rig.wire.run_millis(2000);
+        assert!(
+            total(&rig) - before < 2 * 1500,
+            "{rate}: {}",
+            total(&rig) - before
+        );
+        let before = total(&rig);
+        rig.wire.send(OURS, "4f:36");
+        assert!(
+            total(&rig) - before < 1000,
+            "{rate}: {}",
+            total(&rig) - before
+        );
+        assert!(rig.status().contains("wire too noisy"));
+
+        rig.wire.board.noise.set_glitches(0, 0, 1..=1);
+        rig.wire.run_millis(600);
+        assert_eq!(rig.wire.engines[OURS].deadline(), None);
+        assert_eq!(rig.delivered(3), 3);
     }
 }

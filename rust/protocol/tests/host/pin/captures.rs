@@ -1,32 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Recordings of real devices, from `shared/captures` beside the checkout.
+//! Recordings of real devices.
 
-use crate::checks::{board::Latency, wire::Wire};
+use crate::checks::{board::Latency, recordings, wire::Wire};
 use cec_protocol::pin::Sensing;
-use std::{fs, path::Path};
 
 #[test]
 fn recordings_are_read_frame_for_frame() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/captures");
-    let Ok(files) = fs::read_dir(folder) else {
+    let Some(recordings) = recordings::all() else {
         return println!("skipped: no ../shared/captures");
     };
-    let paths = files.map(|file| file.unwrap().path());
-    let recordings: Vec<_> = paths
-        .filter(|p| p.extension().is_some_and(|e| e == "edges"))
-        .collect();
-    assert!(!recordings.is_empty());
-
-    for path in recordings {
-        let frames = fs::read_to_string(path.with_extension("frames")).unwrap();
-        let frames: Vec<_> = frames.split_whitespace().step_by(2).collect();
-        let edges = fs::read_to_string(&path).unwrap();
+    for recording in recordings {
+        assert!(!recording.cut_into_frames().is_empty());
         for percent in [96, 100, 104] {
-            let rows = edges.lines().map(|row| row.split_once(' ').unwrap());
-            let edges: Vec<_> = rows
-                .map(|(at, level)| (at.parse::<u64>().unwrap() * percent / 100, level == "1"))
-                .collect();
+            let scaled = |(at, high): &(u64, bool)| (at * percent / 100, *high);
+            let edges = Vec::from_iter(recording.edges.iter().map(scaled));
 
             let mut wire = Wire::new(percent);
             let prompt = wire.attach(None, Sensing::Interrupt);
@@ -39,8 +27,8 @@ fn recordings_are_read_frame_for_frame() {
             wire.play_edges(&edges);
             wire.run_micros(edges.last().unwrap().0 + 10_000);
             for node in [prompt, late, polled] {
-                let context = format!("{} at {percent} %, engine {node}", path.display());
-                assert_eq!(wire.received(node), frames.join(" "), "{context}");
+                let context = format!("{} at {percent} %, engine {node}", recording.name);
+                assert_eq!(wire.frames(node), recording.frames, "{context}");
             }
         }
     }
