@@ -29,6 +29,7 @@ pub enum input_dev {}
 pub enum ir_raw_event_ctrl {}
 pub enum irq_common_data {}
 pub enum msi_msg {}
+pub enum pm_qos_constraints {}
 
 include!(concat!(
     env!("CEC_GENERATED"),

@@ -35,6 +35,8 @@ pub mod timer;
 pub mod trace;
 pub mod uapi;
 pub mod wait;
+#[doc(hidden)]
+pub mod wakeup;
 pub mod work;
 
 pub use chips::*;

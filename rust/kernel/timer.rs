@@ -69,7 +69,13 @@ unsafe impl<T> Sync for Timer<T> {}
 impl<T: HasTimer> Timer<T> {
     /// A timer that is not set.
     pub fn new() -> impl PinInit<Self> {
-        let mode = match T::HARD && series::IS_REAL_TIME {
+        Self::in_context(T::HARD)
+    }
+
+    /// The same, for an owner that decides [`HasTimer::HARD`] at run time.
+    #[doc(hidden)]
+    pub fn in_context(hard: bool) -> impl PinInit<Self> {
+        let mode = match hard && series::IS_REAL_TIME {
             true => bindings::hrtimer_mode_HRTIMER_MODE_ABS_HARD,
             false => bindings::hrtimer_mode_HRTIMER_MODE_ABS,
         };

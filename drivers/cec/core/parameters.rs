@@ -11,6 +11,8 @@ cec_kernel::writable_parameters! {
         "Let programs set the physical address of every new adapter";
     pub static HPD_DEBOUNCE_MS: u32 = 0, "hpd_debounce_ms": "uint",
         "How long a new adapter keeps its addresses after losing hotplug (default: 0)";
+    pub static PIN_HARD_IRQ: bool = false, "pin_hard_irq": "bool",
+        "On a real-time kernel, time the bits of new GPIO adapters in hard interrupt context";
     pub static STANDBY_ON_SUSPEND: bool = false, "standby_on_suspend": "bool",
         "Have new adapters send the TV to standby on suspend and power-off, if it shows them";
     pub static WAKE_ON_RESUME: bool = false, "wake_on_resume": "bool",

@@ -19,8 +19,15 @@ pub trait EdgeHandler: Send + Sync + 'static {
     /// Whether [`Self::edge`] runs in a thread. Otherwise it runs in hard interrupt context.
     const SLEEPS: bool = false;
 
-    /// Whether that also holds on a real-time kernel, where it can then take only a [`HardLock`].
+    /// Whether that also holds with `threadirqs`, and on a real-time kernel, where it can then take
+    /// only a [`HardLock`].
     const HARD: bool = false;
+
+    /// [`Self::HARD`], for a handler that decides at run time.
+    #[doc(hidden)]
+    fn is_hard(&self) -> bool {
+        Self::HARD
+    }
 
     /// The line has changed at least once.
     fn edge(&self);
@@ -96,7 +103,7 @@ impl<T: EdgeHandler> EdgeIrq<T> {
         mask: Option<Arc<Mask>>,
     ) -> Result<Self> {
         let edges = (bindings::IRQF_TRIGGER_RISING | bindings::IRQF_TRIGGER_FALLING) as c_ulong;
-        let context = match (T::SLEEPS, T::HARD) {
+        let context = match (T::SLEEPS, handler.is_hard()) {
             (true, _) => Context::Thread,
             (false, false) => Context::Interrupt,
             (false, true) => Context::HardInterrupt,

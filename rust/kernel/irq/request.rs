@@ -12,7 +12,7 @@ use kernel::{error::to_result, irq::IrqReturn, sync::Arc};
 /// Where a handler runs.
 #[derive(Clone, Copy)]
 pub(super) enum Context {
-    /// In a thread all the same on a real-time kernel.
+    /// In a thread all the same on a real-time kernel, and with `threadirqs`.
     Interrupt,
     HardInterrupt,
     /// A level-triggered line stays masked meanwhile.
@@ -43,11 +43,10 @@ impl<T: Send + Sync + 'static> Request<T> {
         call: fn(&T) -> IrqReturn,
     ) -> Result<Self> {
         let run: bindings::irq_handler_t = Some(Self::run);
+        let run_hard: bindings::irq_handler_t = Some(Self::run_hard);
         let (hard, thread, flags) = match context {
-            Context::HardInterrupt if series::IS_REAL_TIME => {
-                (run, None, flags | bindings::IRQF_NO_THREAD as c_ulong)
-            }
-            Context::Interrupt | Context::HardInterrupt => (run, None, flags),
+            Context::HardInterrupt => (run_hard, None, flags | bindings::IRQF_NO_THREAD as c_ulong),
+            Context::Interrupt => (run, None, flags),
             Context::Thread => (None, run, flags | bindings::IRQF_ONESHOT as c_ulong),
         };
         let action = KBox::new(Action { handler, call }, GFP_KERNEL)?;
@@ -81,6 +80,19 @@ impl<T: Send + Sync + 'static> Request<T> {
         // SAFETY: By the function's requirement.
         let action = unsafe { &*cookie.cast::<Action<T>>() };
         series::irq_return((action.call)(&action.handler))
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Self::run`].
+    unsafe extern "C" fn run_hard(number: c_int, cookie: *mut c_void) -> bindings::irqreturn_t {
+        // Lockdep holds every kernel to the real-time rules, under which this handler's locks differ.
+        if !series::IS_REAL_TIME {
+            // SAFETY: It has no requirement.
+            unsafe { bindings::cec_mark_threadable() };
+        }
+        // SAFETY: By the function's requirement.
+        unsafe { Self::run(number, cookie) }
     }
 }
 

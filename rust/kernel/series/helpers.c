@@ -123,3 +123,16 @@ void cec_udelay(u32 micros)
 	udelay(micros);
 }
 EXPORT_SYMBOL_GPL(cec_udelay);
+
+bool cec_is_preemptible(void)
+{
+	return preemptible();
+}
+EXPORT_SYMBOL_GPL(cec_is_preemptible);
+
+/* Tells lockdep that the running handler would be a thread with PREEMPT_RT. */
+void cec_mark_threadable(void)
+{
+	lockdep_hardirq_threaded();
+}
+EXPORT_SYMBOL_GPL(cec_mark_threadable);

@@ -18,3 +18,5 @@ int cec_srcu_read_lock(struct srcu_struct *srcu);
 void cec_srcu_read_unlock(struct srcu_struct *srcu, int index);
 
 void cec_udelay(u32 micros);
+bool cec_is_preemptible(void);
+void cec_mark_threadable(void);

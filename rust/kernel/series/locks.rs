@@ -12,6 +12,13 @@ pub use kernel::sync::{lock::spinlock::SpinLockIrqBackend, new_spinlock_irq, Spi
 /// in hard interrupt context can then take no lock but a [`HardLock`].
 pub const IS_REAL_TIME: bool = cfg!(CONFIG_PREEMPT_RT);
 
+/// Whether a [`SpinLockIrq`] can be taken here.
+#[doc(hidden)]
+pub fn can_take_spinlock() -> bool {
+    // SAFETY: It has no requirement.
+    !IS_REAL_TIME || unsafe { crate::bindings::cec_is_preemptible() }
+}
+
 /// A spinlock that keeps interrupts off and never sleeps, not even with [`IS_REAL_TIME`].
 pub type HardLock<T> = Lock<T, HardLockBackend>;
 

@@ -55,6 +55,11 @@ impl Name {
         error
     }
 
+    /// Logs what a user should know, though nothing is wrong with the kernel.
+    pub(crate) fn notice(&self, text: fmt::Arguments<'_>) {
+        pr_notice!("{}: {text}\n", shown(self.as_cstr()));
+    }
+
     /// Logs what the adapter does and why, if `debug` is on.
     pub(crate) fn decided(&self, text: fmt::Arguments<'_>) {
         if DEBUG.get() >= DECISIONS {

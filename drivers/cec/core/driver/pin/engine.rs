@@ -3,28 +3,37 @@
 //! Makes [`AdapterOps`] of a driver's [`PinOps`].
 
 use super::{
+    lock::PinLock,
     ops::{PinOps, Wiring},
     reports::{Event, Waiting},
 };
-use crate::driver::{
-    adapter::Adapter,
-    ops::{AdapterOps, Transmit},
+use crate::{
+    driver::{
+        adapter::Adapter,
+        ops::{AdapterOps, Transmit},
+    },
+    parameters::PIN_HARD_IRQ,
 };
 use cec_kernel::{
     debugfs::TextFile,
     edge_irq::EdgeHandler,
     new_work,
-    series::{new_hard_lock, HardLock, IS_REAL_TIME},
+    series::{
+        atomic::{AtomicFlag, Full, Relaxed},
+        can_take_spinlock, IS_REAL_TIME,
+    },
     timer::{self, HasTimer, Timer},
+    wakeup::WakeupLimit,
     work::{self, HasWork, Work},
 };
 use cec_protocol::{
     pin::{
         inject::{Injections, Row, ROWS},
-        Engine, Pacer, Sensing,
+        Causes, Engine, Pacer, Sensing,
     },
     Capabilities, Line, LogAddrSet, Nanos,
 };
+use core::mem::replace;
 use kernel::{
     prelude::*,
     seq_file::SeqFile,
@@ -33,6 +42,8 @@ use kernel::{
 
 /// The work item that passes on the events which wait.
 const DELIVERY: u64 = 1;
+/// The work item that follows the beginning and the end of traffic.
+const TRAFFIC: u64 = 2;
 
 pub(super) fn no_injections() -> Result<Injections<KVVec<Row>>> {
     let rows = KVVec::from_elem(Row::default(), ROWS, GFP_KERNEL)?;
@@ -46,6 +57,14 @@ pub(super) struct Timing {
     pacer: Pacer,
     /// What the timer is set for, by the raw clock.
     deadline: Option<Nanos>,
+    /// What [`TRAFFIC`] has been queued for.
+    wakeup_limit: Option<Nanos>,
+}
+
+/// What [`TRAFFIC`] looks after.
+struct Upkeep {
+    wakeup: WakeupLimit,
+    logged: Causes,
 }
 
 /// Sends and receives frames by timing the edges of a pin.
@@ -54,14 +73,21 @@ pub struct PinEngine {
     adapter: Adapter,
     pin: Arc<dyn PinOps>,
     /// Among the driver's own locks in the lock order.
+    pub(super) timing: PinLock<Timing>,
+    /// What a driver has told where `timing` could not be taken. The timer passes it on.
+    has_edge: AtomicFlag,
+    has_lost_interrupt: AtomicFlag,
+    /// Before `timing` in the lock order.
     #[pin]
-    pub(super) timing: HardLock<Timing>,
+    upkeep: Mutex<Upkeep>,
     #[pin]
     timer: Timer<Self>,
     #[pin]
     renewal: Work<Self>,
     #[pin]
     delivery: Work<Self, DELIVERY>,
+    #[pin]
+    traffic: Work<Self, TRAFFIC>,
 }
 
 impl PinEngine {
@@ -73,20 +99,31 @@ impl PinEngine {
 
     /// An engine for `adapter` on `pin`. Sleeps.
     pub fn new(adapter: &Adapter, pin: Arc<dyn PinOps>) -> Result<Arc<Self>> {
+        let hard = IS_REAL_TIME && PIN_HARD_IRQ.get();
         let timing = Timing {
             engine: Engine::new(no_injections()?),
             transmit: None,
-            waiting: Waiting::new()?,
+            waiting: Waiting::new(hard)?,
             pacer: Pacer::default(),
             deadline: None,
+            wakeup_limit: None,
+        };
+        let timing = PinLock::new(timing, hard)?;
+        let upkeep = Upkeep {
+            wakeup: WakeupLimit::new()?,
+            logged: Causes::default(),
         };
         let engine = pin_init!(Self {
             adapter: adapter.clone(),
             pin,
-            timing <- new_hard_lock!(timing, "cec_pin"),
-            timer <- Timer::new(),
+            timing,
+            has_edge: AtomicFlag::new(false),
+            has_lost_interrupt: AtomicFlag::new(false),
+            upkeep <- new_mutex!(upkeep, "cec_pin_upkeep"),
+            timer <- Timer::in_context(hard),
             renewal <- new_work!("cec_pin_renewal"),
             delivery <- new_work!("cec_pin_delivery"),
+            traffic <- new_work!("cec_pin_traffic"),
         });
         Arc::pin_init(engine, GFP_KERNEL)
     }
@@ -102,13 +139,27 @@ impl PinEngine {
 
     /// The wire has changed its level, or may have. Works in any context, and at any time.
     pub fn edge(&self) {
-        self.run(false, |engine, wiring| engine.edge(wiring));
+        if !self.puts_off(&self.has_edge) {
+            self.run(false, |engine, wiring| engine.edge(wiring));
+        }
     }
 
     /// The driver has given its interrupt up, so the wire is polled from now on. Works in any
     /// context.
     pub fn lose_interrupt(&self) {
-        self.run(false, |engine, wiring| engine.lose_interrupt(wiring));
+        if !self.puts_off(&self.has_lost_interrupt) {
+            self.run(false, |engine, wiring| engine.lose_interrupt(wiring));
+        }
+    }
+
+    /// Leaves an input to the timer if `timing` cannot be taken here, and returns whether it has.
+    fn puts_off(&self, input: &AtomicFlag) -> bool {
+        let must = !self.timing.is_hard() && !can_take_spinlock();
+        if must {
+            input.xchg(true, Full);
+            self.timer.set(timer::now());
+        }
+        must
     }
 
     /// Gives the engine an input, and sets the timer for what it wants next.
@@ -117,22 +168,29 @@ impl PinEngine {
         timer_fired: bool,
         input: impl FnOnce(&mut Engine<KVVec<Row>>, &mut Wiring<'_>) -> R,
     ) -> R {
-        let timing = &mut *self.timing.lock();
-        let mut wiring = Wiring {
-            pin: &*self.pin,
-            transmit: &mut timing.transmit,
-            ask_for_renewal: &|| self.renewal.queue(),
-            pass_on: &mut |event: Event, at| match IS_REAL_TIME {
-                true => {
-                    timing.waiting.push(event, at);
-                    self.delivery.queue();
-                }
-                false => self.deliver(event, at),
-            },
-        };
-        let result = input(&mut timing.engine, &mut wiring);
-        let deadline = timing.engine.deadline();
-        if core::mem::replace(&mut timing.deadline, deadline) != deadline || timer_fired {
+        self.timing.with(|timing| {
+            let mut wiring = Wiring {
+                pin: &*self.pin,
+                transmit: &mut timing.transmit,
+                ask_for_renewal: &|| self.renewal.queue(),
+                pass_on: &mut |event: Event, at| match self.timing.is_hard() {
+                    true => {
+                        timing.waiting.push(event, at);
+                        self.delivery.queue();
+                    }
+                    false => self.deliver(event, at),
+                },
+            };
+            let result = input(&mut timing.engine, &mut wiring);
+            self.follow(timing, timer_fired);
+            result
+        })
+    }
+
+    /// Carries out what the engine now asks for.
+    fn follow(&self, timing: &mut Timing, timer_fired: bool) {
+        let (deadline, limit) = (timing.engine.deadline(), timing.engine.wakeup_limit());
+        if replace(&mut timing.deadline, deadline) != deadline || timer_fired {
             match deadline {
                 Some(due) => {
                     let (raw, monotonic) = (timer::raw_now(), timer::now());
@@ -141,7 +199,24 @@ impl PinEngine {
                 None => self.timer.clear(),
             }
         }
-        result
+        // That may have undone what `puts_off` did.
+        if IS_REAL_TIME && (self.has_edge.load(Relaxed) || self.has_lost_interrupt.load(Relaxed)) {
+            self.timer.set(timer::now());
+        }
+        if replace(&mut timing.wakeup_limit, limit) != limit {
+            self.traffic.queue();
+        }
+    }
+
+    /// Limits the processors' idle states as the engine asks, and logs each cause of lost frames once.
+    fn keep_up(&self) {
+        let upkeep = &mut *self.upkeep.lock();
+        let (limit, causes) =
+            (self.timing).with(|timing| (timing.wakeup_limit, timing.engine.causes()));
+        upkeep.wakeup.set(limit);
+        for cause in causes.news(&mut upkeep.logged) {
+            self.adapter.0.name.notice(format_args!("{cause}"));
+        }
     }
 
     fn deliver(&self, event: Event, at: Nanos) {
@@ -155,7 +230,7 @@ impl PinEngine {
     }
 
     fn deliver_waiting(&self) {
-        let next = || self.timing.lock().waiting.pop();
+        let next = || self.timing.with(|timing| timing.waiting.pop());
         while let Some((event, at)) = next() {
             self.deliver(event, at);
         }
@@ -164,6 +239,10 @@ impl PinEngine {
 
 impl EdgeHandler for PinEngine {
     const HARD: bool = true;
+
+    fn is_hard(&self) -> bool {
+        !IS_REAL_TIME || self.timing.is_hard()
+    }
 
     fn edge(&self) {
         self.edge();
@@ -178,7 +257,15 @@ impl HasTimer for PinEngine {
     }
 
     fn expired(&self) {
-        self.run(true, |engine, wiring| engine.timer(wiring));
+        self.run(true, |engine, wiring| {
+            if IS_REAL_TIME && self.has_lost_interrupt.xchg(false, Full) {
+                engine.lose_interrupt(wiring);
+            }
+            match IS_REAL_TIME && self.has_edge.xchg(false, Full) {
+                true => engine.edge(wiring),
+                false => engine.timer(wiring),
+            }
+        });
     }
 }
 
@@ -188,7 +275,7 @@ impl HasWork for PinEngine {
     }
 
     fn run(&self) {
-        if self.timing.lock().engine.begin_renewal() {
+        if self.timing.with(|timing| timing.engine.begin_renewal()) {
             let renewed = self.pin.renew_interrupt();
             self.run(false, |engine, wiring| engine.end_renewal(renewed, wiring));
         }
@@ -205,10 +292,21 @@ impl HasWork<DELIVERY> for PinEngine {
     }
 }
 
+impl HasWork<TRAFFIC> for PinEngine {
+    fn work(&self) -> &Work<Self, TRAFFIC> {
+        &self.traffic
+    }
+
+    fn run(&self) {
+        self.keep_up();
+    }
+}
+
 /// What can call the engine while it is switched on.
 struct Running {
     _renewal: work::Attached<PinEngine>,
     _delivery: work::Attached<PinEngine, DELIVERY>,
+    _traffic: work::Attached<PinEngine, TRAFFIC>,
     _timer: timer::Attached<PinEngine>,
 }
 
@@ -236,6 +334,7 @@ impl AdapterOps for Ops {
             *running = Some(Running {
                 _renewal: Work::attach(self.engine.clone())?,
                 _delivery: Work::attach(self.engine.clone())?,
+                _traffic: Work::attach(self.engine.clone())?,
                 _timer: Timer::attach(self.engine.clone()),
             });
             let sensing = match self.engine.pin.start() {
@@ -244,11 +343,12 @@ impl AdapterOps for Ops {
             };
             (self.engine).run(false, |engine, wiring| engine.enable(sensing, wiring));
         }
+        self.engine.keep_up();
         Ok(())
     }
 
     fn set_addresses(&self, addresses: LogAddrSet) -> Result {
-        self.engine.timing.lock().engine.set_addresses(addresses);
+        (self.engine.timing).with(|timing| timing.engine.set_addresses(addresses));
         Ok(())
     }
 
@@ -276,7 +376,7 @@ impl AdapterOps for Ops {
     }
 
     fn monitor_all(&self, on: bool) -> Result {
-        self.engine.timing.lock().engine.set_monitor_all(on);
+        (self.engine.timing).with(|timing| timing.engine.set_monitor_all(on));
         Ok(())
     }
 
@@ -286,7 +386,10 @@ impl AdapterOps for Ops {
     }
 
     fn status(&self, out: &SeqFile) {
-        let status = self.engine.timing.lock().engine.status();
+        let status = self.engine.run(false, |engine, wiring| {
+            engine.refresh(wiring);
+            engine.status()
+        });
         out.call_printf(format_args!("{status}"));
         self.engine.pin.status(out);
     }

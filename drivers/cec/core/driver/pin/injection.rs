@@ -12,7 +12,7 @@ impl TextFile for PinEngine {
     fn show(&self, out: &SeqFile) -> Result {
         // Formatting under the lock would make a bit late.
         let mut copy = no_injections()?;
-        copy.copy_from(self.timing.lock().engine.injections());
+        (self.timing).with(|timing| copy.copy_from(timing.engine.injections()));
         out.call_printf(format_args!("{copy}"));
         Ok(())
     }

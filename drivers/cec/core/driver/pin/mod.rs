@@ -4,5 +4,6 @@
 
 pub(crate) mod engine;
 mod injection;
+mod lock;
 pub(crate) mod ops;
 mod reports;

@@ -10,10 +10,10 @@ use kernel::{seq_file::SeqFile, time::Delta};
 
 /// An open-drain pin on the CEC wire.
 ///
-/// Methods that do not say that they may sleep run with interrupts off, one at a time, and only
-/// between [`Self::start`] and [`Self::stop`]. None may call the [`PinEngine`](crate::PinEngine).
-/// That also holds on a real-time kernel, so they can take no lock but a
-/// [`HardLock`](cec_kernel::series::HardLock).
+/// Methods that do not say that they may sleep run under a spinlock, one at a time, and only between
+/// [`Self::start`] and [`Self::stop`]. None may call the [`PinEngine`](crate::PinEngine). With
+/// `cec_core.pin_hard_irq` that lock does not sleep even on a real-time kernel, so their own should
+/// be a [`HardLock`](cec_kernel::series::HardLock).
 pub trait PinOps: Send + Sync {
     /// Samples the wire. Never called while the wire is being pulled.
     fn is_high(&self) -> bool;
@@ -41,8 +41,8 @@ pub trait PinOps: Send + Sync {
         false
     }
 
-    /// Passes a received frame on, for a driver that wants to see it first. On a real-time kernel
-    /// it runs a little later, in a worker and beside the other methods, and can take any spinlock.
+    /// Passes a received frame on, for a driver that wants to see it first. It can take any spinlock, and
+    /// for that it may run a little later, in a worker and beside the other methods.
     fn received(&self, adapter: &Adapter, frame: &Frame) {
         adapter.received(frame);
     }

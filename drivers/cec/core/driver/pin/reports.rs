@@ -2,11 +2,10 @@
 
 //! The way from the line state machine to the adapter.
 //!
-//! On a real-time kernel the adapter's lock sleeps and the engine's cannot, so reports wait in a
-//! queue for a worker.
+//! On a real-time kernel the adapter's lock sleeps. If the engine's cannot, reports wait in a queue
+//! for a worker.
 
 use crate::driver::ops::Transmit;
-use cec_kernel::series::IS_REAL_TIME;
 use cec_protocol::{Frame, Nanos, Outcome};
 use kernel::prelude::*;
 
@@ -35,9 +34,9 @@ pub(super) struct Waiting {
 }
 
 impl Waiting {
-    pub(super) fn new() -> Result<Self> {
+    pub(super) fn new(is_needed: bool) -> Result<Self> {
         Ok(Self {
-            events: KVec::with_capacity(if IS_REAL_TIME { PLACES } else { 0 }, GFP_KERNEL)?,
+            events: KVec::with_capacity(if is_needed { PLACES } else { 0 }, GFP_KERNEL)?,
             missed_level: false,
             lost_frames: 0,
         })
