@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Targets that bring their own toolchain and kernel. See Documentation/testing.md.
 
-.PHONY: demo shell test test-checked test-all lint test-host test-guest test-shutdown test-kit fuzz bench stress compliance rustdoc test-install
+.PHONY: demo shell test test-checked test-all lint test-host test-guest test-shutdown test-kit grid fuzz bench stress compliance rustdoc test-install
 
 # ARCH picks the test kernel of that name.
 foreign = $(filter-out x86 x86_64,$(ARCH))
@@ -19,7 +19,7 @@ shell: ## Boot that VM and stay in it
 	@$(without-tests) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
 test: ## Run the lints, and the tests on the host and on Debian's kernel; T=NAME or ARCH=arm64 runs only guest tests
-	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host lint stack kit cache guest shutdown decoder driver)
+	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host lint stack kit cache grid guest shutdown decoder driver)
 
 test-checked: ## Run every guest test under lockdep, KASAN and CFI, and the stress run; T=NAME picks guest tests
 	@CEC_KERNEL=kasan tools/testing/suite/run $(if $(T),guest -- $(T),previous clippy guest shutdown decoder driver stress)
@@ -39,10 +39,13 @@ test-guest: ## Run the tests in the VM; T=NAME picks some
 	@tools/testing/suite/run guest -- $(T)
 
 test-shutdown: ## Check what the TV gets at a power-off and a reboot
-	@tools/testing/suite/run shutdown
+	@tools/testing/suite/run shutdown -- sim gpio dongle
 
 test-kit: ## Check what must build against the vendor kit, and what must not
 	@tools/testing/suite/run kit
+
+grid: ## Compare the pin engine with the C engine under every mixture of faults; T=WORDS picks cells
+	@tools/testing/suite/run grid -- $(or $(T),frames=50)
 
 fuzz: ## Fuzz the protocol for FUZZ_SECONDS (default: 60) a target; T=NAME picks targets
 	@tools/testing/fuzz/run $(if $(FUZZ_SECONDS),--seconds $(FUZZ_SECONDS)) $(T)

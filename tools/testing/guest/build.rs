@@ -5,7 +5,8 @@
 use std::{env, process::Command};
 
 fn main() {
-    let linux = env::var("CEC_LINUX").expect("the scripts in tools/testing set this; try `make lint`");
+    let linux =
+        env::var("CEC_LINUX").expect("the scripts in tools/testing set this; try `make lint`");
     let header = format!("{linux}/include/uapi/linux/cec.h");
     println!("cargo::rerun-if-changed=uapi.h");
     println!("cargo::rerun-if-changed={header}");

@@ -2,7 +2,7 @@
 /*
  * The wire as a GPIO controller, whose interrupts latch an edge while they are masked.
  *
- * The tape and the rise of the wire follow the clock, not the CPU: whatever has come due is made
+ * The tape, the noise and the rise of the wire follow the clock, not the CPU: whatever has come due is made
  * up for, at its own time, before anybody reads or pulls a line.
  */
 
@@ -15,6 +15,9 @@
 
 /* The wire is high for longer than this only between frames. */
 #define FRAME_GAP_NS (5 * NSEC_PER_MSEC)
+
+#define DIP_AFTER_US 5
+#define DIP_US 10
 
 struct line {
 	int irq;
@@ -39,6 +42,13 @@ static ktime_t rises_at = KTIME_MAX, changed_at;
 static struct wire_tape *tape;
 static struct hrtimer next_event;
 
+/* Noise makes the taps read the opposite of the CEC signal. The tape does not notice it. */
+bool wire_bounces;
+u32 wire_glitch_us = 20;
+static u32 glitch_gap_ns;
+static ktime_t glitch_at = KTIME_MAX, dip_at = KTIME_MAX, noise_ends = KTIME_MAX;
+static struct rnd_state noise_random;
+
 static struct wire_tap *tap_of(unsigned int offset)
 {
 	return &wire_taps[offset / WIRE_SIGNALS];
@@ -59,7 +69,7 @@ static void schedule_delivery(struct line *line)
 
 	if (!line->pending || !line->unmasked || hrtimer_is_queued(&line->late_delivery))
 		return;
-	delay_ns = wire_delay_ns(tap_of(line - lines));
+	delay_ns = wire_delay_ns(tap_of(line - lines), tap_of(line - lines)->edge_delay_us);
 	if (delay_ns)
 		hrtimer_start(&line->late_delivery, delay_ns, HRTIMER_MODE_REL_HARD);
 	else
@@ -74,6 +84,7 @@ static void deliver(struct line *line)
 		line->pending = false;
 		tap_of(line - lines)->edge_interrupts++;
 	}
+	wire_wake_cpu();
 	generic_handle_irq(line->irq);
 }
 
@@ -88,6 +99,14 @@ enum hrtimer_restart wire_deliver_late(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
+static void latch_edge(enum wire_signal signal)
+{
+	for (int i = signal; i < WIRE_LINES; i += WIRE_SIGNALS) {
+		lines[i].pending |= !lines[i].deaf;
+		schedule_delivery(&lines[i]);
+	}
+}
+
 static void set_level(enum wire_signal signal, bool low, ktime_t at)
 {
 	if (is_low[signal] == low)
@@ -98,11 +117,10 @@ static void set_level(enum wire_signal signal, bool low, ktime_t at)
 		if (low && at - changed_at > FRAME_GAP_NS)
 			wire_frame_begins(at);
 		changed_at = at;
+		if (!low && READ_ONCE(wire_bounces))
+			dip_at = ktime_add_us(at, DIP_AFTER_US);
 	}
-	for (int i = signal; i < WIRE_LINES; i += WIRE_SIGNALS) {
-		lines[i].pending |= !lines[i].deaf;
-		schedule_delivery(&lines[i]);
-	}
+	latch_edge(signal);
 }
 
 static void pull(enum wire_signal signal, int who, bool low, ktime_t at)
@@ -119,9 +137,42 @@ static void pull(enum wire_signal signal, int who, bool low, ktime_t at)
 		set_level(signal, low, at);
 }
 
-static ktime_t next_due(void)
+static void plan_glitch(ktime_t after)
+{
+	u64 gap_ns = mul_u64_u32_shr(2ULL * glitch_gap_ns, prandom_u32_state(&noise_random), 32);
+
+	glitch_at = glitch_gap_ns ? after + gap_ns + 1 : KTIME_MAX;
+}
+
+static void change_noise(ktime_t at)
+{
+	u32 length_us = 1 + prandom_u32_state(&noise_random) % max(READ_ONCE(wire_glitch_us), 1U);
+
+	latch_edge(WIRE_CEC);
+	if (noise_ends != KTIME_MAX) {
+		noise_ends = KTIME_MAX;
+		return;
+	}
+	noise_ends = ktime_add_us(at, at == dip_at ? DIP_US : length_us);
+	if (dip_at <= noise_ends)
+		dip_at = KTIME_MAX;
+	if (glitch_at <= noise_ends)
+		plan_glitch(noise_ends);
+}
+
+static ktime_t noise_due(void)
+{
+	return noise_ends != KTIME_MAX ? noise_ends : min(glitch_at, dip_at);
+}
+
+static ktime_t level_due(void)
 {
 	return min(rises_at, tape ? tape->due : KTIME_MAX);
+}
+
+static ktime_t next_due(void)
+{
+	return min(level_due(), noise_due());
 }
 
 /* Returns the time up to which the wire is now right. */
@@ -133,6 +184,8 @@ static ktime_t catch_up(void)
 		if (due == rises_at) {
 			rises_at = KTIME_MAX;
 			set_level(WIRE_CEC, false, due);
+		} else if (due == noise_due()) {
+			change_noise(due);
 		} else if (tape->step <= WIRE_RELEASE) {
 			pull(WIRE_CEC, WIRE_BY_TAPE, tape->step == WIRE_PULL, due);
 			tape->advance(tape, true);
@@ -146,8 +199,14 @@ static ktime_t catch_up(void)
 /* A timer that is left over from before does no harm. */
 static void await_next_event(void)
 {
-	if (next_due() != KTIME_MAX)
-		hrtimer_start(&next_event, next_due(), HRTIMER_MODE_ABS_HARD);
+	ktime_t due = level_due();
+
+	/* Noise that interrupts nobody must not cost the CPU anything. */
+	for (int i = WIRE_CEC; i < WIRE_LINES; i += WIRE_SIGNALS)
+		if (lines[i].unmasked)
+			due = next_due();
+	if (due != KTIME_MAX)
+		hrtimer_start(&next_event, due, HRTIMER_MODE_ABS_HARD);
 }
 
 static enum hrtimer_restart event_due(struct hrtimer *timer)
@@ -165,7 +224,15 @@ bool wire_is_high(enum wire_signal signal)
 		catch_up();
 		await_next_event();
 	}
-	return !is_low[signal];
+	return is_low[signal] == (signal == WIRE_CEC && noise_ends != KTIME_MAX);
+}
+
+void wire_set_glitches(u32 per_second)
+{
+	guard(raw_spinlock_irqsave)(&lock);
+	glitch_gap_ns = per_second ? NSEC_PER_SEC / per_second : 0;
+	plan_glitch(catch_up());
+	await_next_event();
 }
 
 void wire_pull(enum wire_signal signal, int who, bool low)
@@ -219,6 +286,10 @@ static void set_unmasked(struct irq_data *data, bool unmasked)
 	guard(raw_spinlock_irqsave)(&lock);
 	line->unmasked = unmasked;
 	schedule_delivery(line);
+	if (unmasked && glitch_gap_ns) {
+		catch_up();
+		await_next_event();
+	}
 }
 
 static void line_mask(struct irq_data *data)
@@ -265,6 +336,13 @@ static int line_get(struct gpio_chip *chip, unsigned int offset)
 
 static int line_set(struct gpio_chip *chip, unsigned int offset, int high)
 {
+	static DEFINE_SPINLOCK(direction_lock);
+	unsigned long flags;
+
+	if (habits.has_spinlock) {
+		spin_lock_irqsave(&direction_lock, flags);
+		spin_unlock_irqrestore(&direction_lock, flags);
+	}
 	switch_pin(offset, !high, has_habit(offset, habits.direction_ends_irq));
 	tap_of(offset)->pulls += !high;
 	wire_adopt_timer(tap_of(offset));
@@ -334,6 +412,7 @@ int wire_add_chip(struct device *parent, const struct wire_habits *wanted)
 		irq_modify_status(lines[i].irq, IRQ_NOREQUEST, IRQ_NOPROBE);
 	}
 	hrtimer_setup(&next_event, event_due, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	prandom_seed_state(&noise_random, 3);
 	habits = *wanted;
 	chip.parent = parent;
 	chip.base = -1;

@@ -65,6 +65,13 @@ static int busy_set(void *unused, u64 most_us)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(busy_fops, NULL, busy_set, "%llu\n");
 
+static int glitches_set(void *unused, u64 per_second)
+{
+	wire_set_glitches(min_t(u64, per_second, USEC_PER_SEC));
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(glitches_fops, NULL, glitches_set, "%llu\n");
+
 DEFINE_SHOW_ATTRIBUTE(wire_recording);
 
 static void remove_controls(void *dir)
@@ -90,6 +97,10 @@ int wire_add_controls(struct device *dev)
 	debugfs_create_file_unsafe("record", 0200, dir, NULL, &record_fops);
 	debugfs_create_file("vcd", 0400, dir, NULL, &wire_recording_fops);
 	debugfs_create_u32("rise_us", 0600, dir, &wire_rise_us);
+	debugfs_create_bool("bounces", 0600, dir, &wire_bounces);
+	debugfs_create_file_unsafe("glitches", 0200, dir, NULL, &glitches_fops);
+	debugfs_create_u32("glitch_us", 0600, dir, &wire_glitch_us);
+	debugfs_create_u64("deep_wakeups", 0400, dir, &wire_deep_wakeups);
 	debugfs_create_file_unsafe("busy_us", 0200, dir, NULL, &busy_fops);
 	debugfs_create_u32("stall_us", 0600, dir, &wire_stalls.once_us);
 	debugfs_create_u32("stall_within_us", 0600, dir, &wire_stalls.within_us);
@@ -98,6 +109,8 @@ int wire_add_controls(struct device *dev)
 		snprintf(name, sizeof(name), "tap%d", i);
 		tap = debugfs_create_dir(name, dir);
 		debugfs_create_u32("delay_us", 0600, tap, &wire_taps[i].delay_us);
+		debugfs_create_u32("edge_delay_us", 0600, tap, &wire_taps[i].edge_delay_us);
+		debugfs_create_u32("timer_delay_us", 0600, tap, &wire_taps[i].timer_delay_us);
 		debugfs_create_u64("edge_interrupts", 0400, tap, &wire_taps[i].edge_interrupts);
 		debugfs_create_u64("timer_interrupts", 0400, tap, &wire_taps[i].timer_interrupts);
 		debugfs_create_u64("pulls", 0400, tap, &wire_taps[i].pulls);

@@ -19,11 +19,12 @@ struct wire_tap wire_taps[WIRE_TAPS];
 /* Never started. Its base knows which timer is running. */
 static struct hrtimer lookout;
 
-u64 wire_delay_ns(struct wire_tap *tap)
+u64 wire_delay_ns(struct wire_tap *tap, u32 steady_us)
 {
 	u32 most = READ_ONCE(tap->delay_us) * NSEC_PER_USEC;
 
-	return most ? prandom_u32_state(&tap->random) % (most + 1) : 0;
+	return (u64)steady_us * NSEC_PER_USEC +
+	       (most ? prandom_u32_state(&tap->random) % (most + 1) : 0);
 }
 
 static enum hrtimer_restart expire_late(struct hrtimer *timer)
@@ -37,14 +38,15 @@ static enum hrtimer_restart expire_late(struct hrtimer *timer)
 	if (hrtimer_get_expires(timer) == tap->postponed) {
 		/* A driver may count its next deadline from this one. */
 		hrtimer_set_expires(timer, tap->due);
-	} else if (READ_ONCE(tap->delay_us)) {
+	} else if (READ_ONCE(tap->delay_us) || READ_ONCE(tap->timer_delay_us)) {
 		tap->due = hrtimer_get_expires(timer);
-		tap->postponed = tap->due + wire_delay_ns(tap);
+		tap->postponed = tap->due + wire_delay_ns(tap, READ_ONCE(tap->timer_delay_us));
 		hrtimer_set_expires(timer, tap->postponed);
 		return HRTIMER_RESTART;
 	}
 	tap->postponed = KTIME_MAX;
 	tap->timer_interrupts++;
+	wire_wake_cpu();
 	return tap->expired(timer);
 }
 

@@ -36,6 +36,10 @@ MODULE_PARM_DESC(hpd_and_v5, "Bit n gives the driver of tap n those two lines as
 module_param_named(can_sleep, habits.can_sleep, bool, 0444);
 MODULE_PARM_DESC(can_sleep, "Claim to be a controller that sleeps");
 
+/* As pinctrl-bcm2835 has. On a real-time kernel that lock sleeps. */
+module_param_named(has_spinlock, habits.has_spinlock, bool, 0444);
+MODULE_PARM_DESC(has_spinlock, "Take a spinlock_t to change a pin's direction");
+
 static bool device_tree;
 module_param(device_tree, bool, 0444);
 MODULE_PARM_DESC(device_tree, "Bind to a device-tree node");
@@ -84,7 +88,8 @@ static int wire_probe(struct platform_device *pdev)
 
 	if (!!dev_of_node(dev) != device_tree)
 		return -ENODEV;
-	error = wire_add_stalls(dev) ?: wire_add_chip(dev, &habits) ?: wire_add_controls(dev);
+	error = wire_add_stalls(dev) ?: wire_add_idle(dev) ?: wire_add_chip(dev, &habits) ?:
+		wire_add_controls(dev);
 	for (int tap = 0; !error && tap < WIRE_TAPS && drivers[tap]; tap++)
 		error = attach(dev, tap);
 	return error;

@@ -23,16 +23,21 @@ static u64 up_to_ns(struct rnd_state *random, u32 most_us)
 	return mul_u64_u32_shr((u64)most_us * NSEC_PER_USEC, prandom_u32_state(random), 32);
 }
 
-static void stall(u64 length_ns)
+void wire_spin(u64 length_ns)
 {
 	ktime_t end = ktime_get() + length_ns;
 	s64 left;
 
-	wire_stalls.count++;
 	/* Reading the clock is slow to emulate, and so is a jump. Doing nothing is not. */
 	while ((left = end - ktime_get()) > 0)
 		for (u32 turns = min_t(s64, left >> 9, 256); turns; turns--)
 			asm volatile(".rept 250\nnop\n.endr");
+}
+
+static void stall(u64 length_ns)
+{
+	wire_stalls.count++;
+	wire_spin(length_ns);
 }
 
 static enum hrtimer_restart stall_again(struct hrtimer *timer)

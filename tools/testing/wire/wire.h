@@ -22,6 +22,8 @@ enum { WIRE_BY_USER = WIRE_TAPS, WIRE_BY_TAPE };
 /* Where a driver is attached. */
 struct wire_tap {
 	u32 delay_us;
+	/* Besides that, of every interrupt of the kind. */
+	u32 edge_delay_us, timer_delay_us;
 	u64 edge_interrupts;
 	u64 timer_interrupts;
 	u64 pulls;
@@ -37,6 +39,7 @@ extern struct wire_tap wire_taps[WIRE_TAPS];
 /* What the pin controller is like. Bit n of each mask is for the CEC line of tap n. */
 struct wire_habits {
 	bool can_sleep;
+	bool has_spinlock;
 	unsigned long polled;
 	unsigned long reading_lets_go;
 	unsigned long direction_ends_irq;
@@ -61,21 +64,29 @@ struct wire_stalls {
 };
 
 /* chip.c */
-extern u32 wire_rise_us;
+extern u32 wire_rise_us, wire_glitch_us;
+extern bool wire_bounces;
 int wire_add_chip(struct device *parent, const struct wire_habits *habits);
+void wire_set_glitches(u32 per_second);
 void wire_load_tape(struct wire_tape *tape);
 void wire_pull(enum wire_signal signal, int who, bool low);
 bool wire_is_high(enum wire_signal signal);
 enum hrtimer_restart wire_deliver_late(struct hrtimer *timer);
 
+/* idle.c */
+extern u64 wire_deep_wakeups;
+int wire_add_idle(struct device *dev);
+void wire_wake_cpu(void);
+
 /* latency.c */
 void wire_latency_init(void);
-u64 wire_delay_ns(struct wire_tap *tap);
+u64 wire_delay_ns(struct wire_tap *tap, u32 steady_us);
 void wire_adopt_timer(struct wire_tap *tap);
 
 /* stall.c */
 extern struct wire_stalls wire_stalls;
 int wire_add_stalls(struct device *dev);
+void wire_spin(u64 length_ns);
 void wire_set_busy(u32 most_us);
 void wire_frame_begins(ktime_t at);
 

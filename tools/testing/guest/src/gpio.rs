@@ -77,6 +77,10 @@ pub fn load(drivers: &[Driver], parameters: &str) {
     }
     for driver in drivers.iter().filter(|driver| **driver != Driver::C) {
         modules::load(driver.name());
+        // The wire can delay and count only a timer in hard interrupt context.
+        if is_real_time() && !parameters.contains("has_spinlock") {
+            modules::set("cec_core", "pin_hard_irq", "1");
+        }
     }
     let names: Vec<_> = drivers.iter().map(|driver| driver.name()).collect();
     modules::load(&format!(
@@ -127,6 +131,21 @@ pub fn is_high() -> bool {
 /// Delays each of a tap's edge and timer interrupts at random, by up to so much.
 pub fn delay(tap: usize, micros: u32) {
     set(&format!("tap{tap}/delay_us"), micros);
+}
+
+/// Delays every edge interrupt of a tap by so much, and every timer interrupt.
+pub fn delay_steadily(tap: usize, edge_micros: u32, timer_micros: u32) {
+    set(&format!("tap{tap}/edge_delay_us"), edge_micros);
+    set(&format!("tap{tap}/timer_delay_us"), timer_micros);
+}
+
+/// The wire's parameters for an idle state that takes so long to leave. Its residency is in the
+/// proportion of an i.MX8M's.
+pub fn idle_state(exit_micros: u32) -> String {
+    format!(
+        "idle_exit_us={exit_micros} idle_residency_us={}",
+        exit_micros * 27 / 7
+    )
 }
 
 /// How many edge and timer interrupts the drivers on these taps have had.

@@ -25,6 +25,11 @@ pub fn prove_locking(on: bool) {
     }
 }
 
+/// Whether the kernel has `PREEMPT_RT`.
+pub fn is_real_time() -> bool {
+    read("/proc/version").contains("PREEMPT_RT")
+}
+
 /// Keeps what changes the kernel away from the developer's own machine.
 pub fn require_vm() {
     static HOST: LazyLock<String> = LazyLock::new(|| read("/proc/sys/kernel/hostname"));

@@ -75,6 +75,11 @@ pub fn take_priority() {
     schedule_as(libc::SCHED_FIFO, 1);
 }
 
+/// Puts this thread ahead of the threads of interrupts too.
+pub fn take_top_priority() {
+    schedule_as(libc::SCHED_FIFO, 90);
+}
+
 /// Runs `action` in an ordinary thread so that whatever it wakes, such as a worker, runs first.
 pub fn behind_all_others(action: impl FnOnce()) {
     schedule_as(libc::SCHED_IDLE, 0);

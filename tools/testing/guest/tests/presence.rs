@@ -162,8 +162,13 @@ fn the_debounce_parameter_is_the_default_of_later_adapters() {
 #[test]
 fn settings_refuse_what_is_not_a_value() {
     let device = sim::unconfigured();
-    let parameters = ["debug", "debug_phys_addr", "hpd_debounce_ms"]
-        .map(|name| modules::parameter("cec_core", name));
+    let parameters = [
+        "debug",
+        "debug_phys_addr",
+        "hpd_debounce_ms",
+        "pin_hard_irq",
+    ]
+    .map(|name| modules::parameter("cec_core", name));
     let attributes = ["hpd_debounce_ms", "hpd_hold"].map(|name| device.sysfs(name));
     for path in parameters.iter().chain(&attributes) {
         let before = read(path);

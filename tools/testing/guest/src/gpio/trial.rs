@@ -40,6 +40,8 @@ pub struct Trial {
     pub player: Device,
     /// The timing of the far device.
     pub sender: Sender,
+    /// How long it waits before each attempt, in µs. The CPU idles meanwhile.
+    pub pause: u64,
     /// It also gets frames that the core would discard as malformed.
     monitor: Device,
     random: Rng,
@@ -58,6 +60,7 @@ impl Trial {
             monitor: player.reopen().with_mode(CEC_MODE_MONITOR),
             player,
             sender: Sender::NOMINAL,
+            pause: 0,
             random: Rng::with_seed(1),
         }
     }
@@ -81,7 +84,7 @@ impl Trial {
             let bytes = next(&mut self.random);
             let is_foreign = !matches!(bytes[0] & 0xf, 4 | 15);
             let steps = self.sender.attempt(&bytes, is_foreign, &mut self.random);
-            set("edges", rows(&steps, 0));
+            set("edges", rows(&steps, self.pause));
             self.rest();
             self.monitor.messages();
             let pulls = read(path("tap0/pulls"));

@@ -28,7 +28,11 @@ fn exports(core: Core) -> BTreeSet<String> {
 fn every_symbol_of_the_c_core_is_exported() {
     let theirs = exports(Core::C);
     // Two are the pin engine's, which a kernel has only for a driver of its own.
-    let count = if modules::is_built("cec-gpio") { 26 } else { 24 };
+    let count = if modules::is_built("cec-gpio") {
+        26
+    } else {
+        24
+    };
     assert_eq!(theirs.len(), count, "{theirs:?}");
     assert_eq!(exports(Core::Rust), theirs);
 }

@@ -3,7 +3,7 @@
 //! Boards as they are: with stalls, a slow wire, any sender, and a pin controller with habits.
 
 use super::*;
-use gpio::{far::Sender, Score, Trial};
+use gpio::{far::Sender, Trial};
 
 /// Each habit alone, and both, as an Allwinner H3 has them.
 const HABITS: [&str; 3] = [
@@ -14,14 +14,6 @@ const HABITS: [&str; 3] = [
 
 fn ours_alone() -> Trial {
     Trial::new(Driver::Rust, "")
-}
-
-/// Returns how many frames were delivered.
-#[track_caller]
-fn faultless(score: Score) -> u32 {
-    println!("{score:?}");
-    assert_eq!((score.wrong, score.repeated, score.lost), (0, 0, 0));
-    score.delivered
 }
 
 #[test]

@@ -54,7 +54,9 @@ impl Pair {
 
 #[track_caller]
 fn assert_shape(pulse: Pulse, low: u64, high: u64) {
-    let is_near = |measured: u64, wanted: u64| measured.abs_diff(wanted) <= 40;
+    // Under KASAN, one of the receiver's interrupts can hold the sender up for as long again.
+    let most = if has_kasan() { 2 * 40 } else { 40 };
+    let is_near = |measured: u64, wanted: u64| measured.abs_diff(wanted) <= most;
     assert!(
         is_near(pulse.low, low) && is_near(pulse.high, high),
         "{pulse:?}"

@@ -7,13 +7,17 @@ mod compliance;
 #[cfg(any(target_arch = "aarch64", target_arch = "arm"))]
 mod device_tree;
 mod driver;
+mod hearing;
 mod injection;
 mod real_time;
 mod recordings;
 mod timing;
 mod wire_faults;
 
-use cec_guest::{gpio::Driver, *};
+use cec_guest::{
+    gpio::{Driver, Score},
+    *,
+};
 
 /// A TV and a player, both ours.
 fn ours() -> (Device, Device) {
@@ -26,8 +30,21 @@ fn ours_undisturbed() -> (Device, Device) {
     ours()
 }
 
+/// KASAN makes every interrupt late, on top of what a test adds.
+fn has_kasan() -> bool {
+    read("/proc/kallsyms").contains("kasan_report")
+}
+
 /// One of the engine's counters in `status`.
 #[track_caller]
 fn counter(device: &Device, label: &str) -> u64 {
     device.status(label).expect(label).parse().unwrap()
+}
+
+/// Returns how many frames were delivered.
+#[track_caller]
+fn faultless(score: Score) -> u32 {
+    println!("{score:?}");
+    assert_eq!((score.wrong, score.repeated, score.lost), (0, 0, 0));
+    score.delivered
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A real-time task that keeps every worker from running, while frames come.
+//! Real-time kernels, and real-time tasks that keep every other from running while frames come.
 
 use super::*;
 use gpio::{far::Sender, Trial};
@@ -17,6 +17,39 @@ fn polls(count: u64) -> String {
     Vec::from_iter((1..=count).map(|nth| gpio::rows(&poll, nth * POLL_EVERY_US))).concat()
 }
 
+fn keep_the_cpu_for(polls: u64) {
+    let start = Instant::now();
+    while start.elapsed().as_micros() < u128::from(polls * POLL_EVERY_US) {
+        (0..10_000).for_each(|turn| _ = black_box([turn; 16]));
+    }
+}
+
+/// On a real-time kernel that lock sleeps, which lockdep would report in a hard interrupt.
+#[test]
+fn a_pin_controller_with_a_spinlock_is_safe_by_default() {
+    let (tv, player) = gpio::tv_and_player([Driver::Rust; 2], "has_spinlock=1");
+    assert_eq!(read(modules::parameter("cec_core", "pin_hard_irq")), "N");
+    let tally = gpio::exchange(&tv, &player, 10);
+    assert_eq!(
+        (tally.first_attempt + tally.retried, tally.wrong, tally.lost),
+        (10, 0, 0)
+    );
+}
+
+/// This test has a VM of its own.
+#[test]
+fn with_threadirqs_an_edge_waits_for_no_task() {
+    assert!(read("/proc/cmdline").contains("threadirqs"));
+    let _trial = Trial::new(Driver::Rust, "");
+    sleep_ms(2000);
+    take_priority();
+    let playing = background(|| gpio::play(&polls(3), 1000));
+    take_top_priority();
+    keep_the_cpu_for(5);
+    // It fails at a poll that is not acknowledged.
+    playing.join_within(10);
+}
+
 #[test]
 fn with_no_worker_every_frame_is_acknowledged_and_every_loss_is_reported() {
     kmsg::allow("the worker was kept from passing it on");
@@ -30,10 +63,7 @@ fn with_no_worker_every_frame_is_acknowledged_and_every_loss_is_reported() {
 
     take_priority();
     let playing = background(|| gpio::play(&polls(POLLS), 1000));
-    let start = Instant::now();
-    while start.elapsed().as_micros() < u128::from((POLLS + 2) * POLL_EVERY_US) {
-        (0..10_000).for_each(|turn| _ = black_box([turn; 16]));
-    }
+    keep_the_cpu_for(POLLS + 2);
     playing.join_within(10);
     sleep_ms(50);
     gpio::play(&polls(1), 1000);
@@ -47,7 +77,7 @@ fn with_no_worker_every_frame_is_acknowledged_and_every_loss_is_reported() {
         events.len(),
         events.iter().position(follows_a_gap),
     );
-    if read("/proc/version").contains("PREEMPT_RT") {
+    if is_real_time() {
         // Two frames come among the first 64 events, and eight more have room.
         assert_eq!(
             seen,

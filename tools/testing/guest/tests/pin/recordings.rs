@@ -8,6 +8,10 @@ use crate::common::*;
 const CAPTURES: &str = "/shared/captures";
 
 fn every_recording_arrives_at(permille: u32) {
+    every_recording_arrives(permille, |_| {});
+}
+
+fn every_recording_arrives(permille: u32, prepare: fn(&Device)) {
     if !exists(CAPTURES) {
         skip("../shared/captures is absent");
     }
@@ -23,6 +27,7 @@ fn every_recording_arrives_at(permille: u32) {
     for name in names {
         let [edges, frames] =
             ["edges", "frames"].map(|kind| read(format!("{CAPTURES}/{name}.{kind}")));
+        prepare(&monitor);
         let player = background(move || gpio::play(&edges, permille));
         let mut received = Vec::new();
         while player.is_blocked() {
@@ -53,6 +58,12 @@ fn real_devices_are_read_4_percent_fast() {
 #[test]
 fn real_devices_are_read_4_percent_slow() {
     every_recording_arrives_at(1040);
+}
+
+/// One of them has a spike in a start bit.
+#[test]
+fn real_devices_are_read_after_a_late_timer() {
+    every_recording_arrives(1000, hearing::have_a_timer_be_late);
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn a_delay_of_100_us_loses_nothing() {
     assert_eq!(gpio::exchange(&tv, &player, 1000), all);
     assert_in!(
         counter(&player, "worst timer lateness in ns"),
-        99_000..200_000
+        99_000..if has_kasan() { 400_000 } else { 200_000 }
     );
 }
 

@@ -53,17 +53,16 @@ fn on_each(measure: impl Fn(modules::Core) -> Vec<Figure>) -> Both {
     })
 }
 
-/// The kernel remembers the longest stall of its timers, and rests for as long whenever they pile
-/// up. So the frameworks take turns, and the stalls only grow.
 fn sweep() -> Both {
+    let sweeps = stalls::SWEEPS.each_ref().map(|sweep| {
+        let at = |point: &u32| on_each(|core| (sweep.measure)(core, *point));
+        Vec::from_iter(sweep.points.iter().map(at))
+    });
+    export("stalls.svg", chart::draw(&sweeps).unwrap());
     let mut both = Both::default();
-    for limit in stalls::LIMITS {
-        let figures = on_each(|core| stalls::busy(core, limit));
-        both.iter_mut()
-            .zip(figures)
-            .for_each(|(all, more)| all.extend(more));
+    for figures in sweeps.into_iter().flatten() {
+        (both.iter_mut().zip(figures)).for_each(|(all, more)| all.extend(more));
     }
-    export("stalls.svg", chart::draw(&both).unwrap());
     both
 }
 
@@ -96,7 +95,7 @@ fn compare(title: &str, both: Both) -> usize {
 
 type Part = (&'static str, &'static str, fn() -> Both);
 
-/// Those with stalls come last, for the reason given at [`sweep`].
+/// Those with stalls come last, for the reason given at [`stalls::SWEEPS`].
 const PARTS: [Part; 7] = [
     ("instructions", "Instructions", || {
         on_each(cost::instructions)
@@ -107,7 +106,7 @@ const PARTS: [Part; 7] = [
     }),
     ("wire", "On one GPIO wire", || on_each(wire::speed)),
     ("latency", "With interrupts late", || on_each(wire::latency)),
-    ("sweep", "On a busy board, %", sweep),
+    ("sweep", "As each fault grows, %", sweep),
     ("boards", "On an awkward board, %", || {
         on_each(stalls::boards)
     }),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! One GPIO adapter on a board that stalls, against a device that keeps time.
+//! One GPIO adapter on a board that stalls, idles, is late or is noisy, against a device that keeps time.
 
 use crate::{
     wire::driver_of,
@@ -13,17 +13,54 @@ use cec_guest::{
     *,
 };
 
-/// The longest stalls of the sweep, in µs.
-pub const LIMITS: [u32; 11] = [0, 150, 300, 450, 600, 750, 900, 1050, 1200, 1350, 1500];
-/// What the sweep finds at each limit, in the order of its figures.
-pub const SERIES: [&str; 4] = [
-    "receiving: delivered",
-    "receiving: wrong",
-    "sending: delivered",
-    "sending: wrong",
+/// One fault at growing strengths. Each point gives two figures, delivered and wrong, for receiving,
+/// and for the stalls two more for sending.
+pub struct Sweep {
+    pub fault: &'static str,
+    pub points: &'static [u32],
+    pub measure: fn(Core, u32) -> Vec<Figure>,
+}
+
+/// The stalls only grow, and the frameworks take turns: the kernel remembers the longest stall of its
+/// timers, and rests for as long whenever they pile up.
+pub const SWEEPS: [Sweep; 4] = [
+    Sweep {
+        fault: "Every interrupt late by, µs",
+        points: &[0, 100, 200, 300, 400, 500],
+        measure: |core, micros| {
+            let trial = on_a_real_wire(core, "");
+            gpio::delay_steadily(0, micros, micros);
+            receive(trial, format!("Late by {micros} µs"), micros <= 300)
+        },
+    },
+    Sweep {
+        fault: "Glitches a second",
+        points: &[0, 100, 300, 600, 1000],
+        measure: |core, rate| {
+            let trial = on_a_real_wire(core, "");
+            gpio::set("glitches", rate);
+            receive(trial, format!("{rate} glitches a second"), false)
+        },
+    },
+    Sweep {
+        fault: "Longest stall, µs",
+        points: &[0, 150, 300, 450, 600, 750, 900, 1050, 1200, 1350, 1500],
+        measure: busy,
+    },
+    Sweep {
+        fault: "Exit latency of the idle state, µs",
+        points: &[100, 700, 1000, 3000, 7000],
+        measure: |core, exit| {
+            let mut trial = on_a_real_wire(core, &gpio::idle_state(exit));
+            trial.pause = 100_000;
+            receive(trial, format!("Idle exit of {exit} µs"), true)
+        },
+    },
 ];
-pub const RECEIVED: u32 = 100;
-pub const SENT: u32 = 30;
+const RECEIVED: u32 = 100;
+const SENT: u32 = 30;
+/// The frames for each point of the other sweeps.
+const FEW: u32 = 30;
 
 fn percent(what: String, count: u32, of: u32, target: Target) -> Figure {
     Figure::new(what, f64::from(100 * count) / f64::from(of), 0, target)
@@ -63,14 +100,35 @@ pub fn boards(core: Core) -> Vec<Figure> {
     figures
 }
 
-/// One point of the sweep.
-pub fn busy(core: Core, limit: u32) -> Vec<Figure> {
+fn on_a_real_wire(core: Core, parameters: &str) -> Trial {
+    let trial = Trial::new(driver_of(core), parameters);
+    gpio::set("rise_us", 20);
+    trial
+}
+
+fn receive(mut trial: Trial, point: String, all_arrive: bool) -> Vec<Figure> {
+    let score = trial.receive(FEW);
+    let target = if all_arrive { AtLeast(100.0) } else { None };
+    vec![
+        percent(format!("{point}: delivered"), score.delivered, FEW, target),
+        percent(format!("{point}: wrong"), score.wrong, FEW, AtMost(0.0)),
+    ]
+}
+
+fn busy(core: Core, limit: u32) -> Vec<Figure> {
+    const SERIES: [&str; 4] = [
+        "receiving: delivered",
+        "receiving: wrong",
+        "sending: delivered",
+        "sending: wrong",
+    ];
     let mut trial = Trial::new(driver_of(core), "");
     gpio::set("busy_us", limit);
     let (received, sent) = (trial.receive(RECEIVED), trial.send(SENT));
     let (to_receive, to_send) = match limit {
         ..=300 => (AtLeast(99.0), AtLeast(100.0)),
-        301..=600 => (AtLeast(90.0), None),
+        301..=600 => (AtLeast(99.0), None),
+        601..=750 => (AtLeast(90.0), None),
         _ => (None, None),
     };
     let counts = [
