@@ -38,19 +38,36 @@ fn a_processor_in_deep_idle_hears_and_keeps_every_state_that_can_be_borne() {
     }
 }
 
+fn steadily_late(timer: u32, edge: u32, rise: u64) -> Rig {
+    let mut rig = Rig::new(1, Stalls::One(0), rise, Habit::None);
+    rig.wire.board.pins[OURS].steady_latency = SteadyLatency {
+        timer: micros(timer),
+        edge: micros(edge),
+    };
+    rig
+}
+
 #[test]
 fn steady_lateness_costs_no_frame_and_is_not_taken_for_rise_time() {
-    for late in (0..=400).step_by(5) {
+    // Looks that are far apart can fall badly against the edges at one lateness and not at the next.
+    for late in (0..300).step_by(5).chain(300..=410) {
         for (timer, rise) in [(0, 20), (late, 0), (late, 20), (late, 120)] {
-            let mut rig = Rig::new(1, Stalls::One(0), rise, Habit::None);
-            rig.wire.board.pins[OURS].steady_latency = SteadyLatency {
-                timer: micros(timer),
-                edge: micros(late),
-            };
+            let mut rig = steadily_late(timer, late, rise);
             (0..5).for_each(|_| assert!(rig.send("4f:82:10:00".parse().unwrap(), 1), "{late}"));
             assert_eq!(rig.delivered(20), 20, "{late} {timer} {rise}");
             assert!(!rig.status().contains("wire too slow"), "{}", rig.status());
         }
+    }
+}
+
+#[test]
+fn glitches_and_steady_lateness_together_leave_most_frames() {
+    for late in (200..=350).step_by(5) {
+        let mut rig = steadily_late(late, late, 20);
+        let board = &mut rig.wire.board;
+        board.noise.set_glitches(board.now, 100, 1..=20);
+        let delivered = rig.delivered(100);
+        assert!(delivered >= 60, "{delivered} at {late}");
     }
 }
 

@@ -80,7 +80,7 @@ fn a_wire_that_bounces_is_read_after_a_late_timer() {
 #[test]
 fn steady_lateness_costs_no_frame() {
     let mut trial = trial("");
-    for (edges, timers) in [(250, 250), (300, 300), (400, 0), (350, 350)] {
+    for (edges, timers) in [(250, 250), (300, 300), (400, 0), (350, 350), (400, 400)] {
         gpio::delay_steadily(0, edges, timers);
         assert_eq!(faultless(trial.send(2)), 2);
         assert_in!(faultless(trial.receive(20)), at_least(20));

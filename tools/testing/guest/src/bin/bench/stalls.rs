@@ -30,7 +30,7 @@ pub const SWEEPS: [Sweep; 4] = [
         measure: |core, micros| {
             let trial = on_a_real_wire(core, "");
             gpio::delay_steadily(0, micros, micros);
-            receive(trial, format!("Late by {micros} µs"), micros <= 300)
+            receive(trial, format!("Late by {micros} µs"), micros <= 400)
         },
     },
     Sweep {
