@@ -21,18 +21,15 @@ impl Frame {
     pub fn new(bytes: &[u8]) -> Option<Self> {
         let mut padded = [0; Self::MAX_LEN];
         padded.get_mut(..bytes.len())?.copy_from_slice(bytes);
-        Self::from_prefix(&padded, bytes.len())
+        Some(Self {
+            bytes: padded,
+            len: NonZeroU8::new(bytes.len() as u8)?,
+        })
     }
 
     /// The frame made of the first `len` of `bytes`, if `len` is 1 to 16.
     pub fn from_prefix(bytes: &[u8; Self::MAX_LEN], len: usize) -> Option<Self> {
-        /// Sixteen bytes of this, from the right place, mask off what follows a frame.
-        const WINDOW: [[u8; Frame::MAX_LEN]; 2] = [[0xff; Frame::MAX_LEN], [0; Frame::MAX_LEN]];
-        let mask = WINDOW.as_flattened()[Self::MAX_LEN.checked_sub(len)?..].first_chunk()?;
-        Some(Self {
-            bytes: (u128::from_ne_bytes(*bytes) & u128::from_ne_bytes(*mask)).to_ne_bytes(),
-            len: NonZeroU8::new(len as u8)?,
-        })
+        Self::new(bytes.get(..len)?)
     }
 
     /// A frame that is only a header: it asks whether a device has the address `to`.

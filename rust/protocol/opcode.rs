@@ -45,7 +45,6 @@ opcodes! {
     ABORT = 0xff,
 }
 
-#[derive(Clone, Copy)]
 enum Addressing {
     Directed,
     Broadcast,
@@ -127,17 +126,6 @@ const fn rule(opcode: u8) -> (Addressing, u8) {
     }
 }
 
-/// [`rule`] for each opcode, so that a received frame costs one look-up.
-static RULES: [(Addressing, u8); 256] = {
-    let mut rules = [rule(0); 256];
-    let mut opcode = 1;
-    while opcode < rules.len() {
-        rules[opcode] = rule(opcode as u8);
-        opcode += 1;
-    }
-    rules
-};
-
 /// The operand bytes of Record On, whose first one says what kind of source the rest describe.
 const fn record_source_len(kind: u8) -> u8 {
     match kind {
@@ -154,7 +142,7 @@ pub fn is_acceptable(frame: &Frame, receiver_is_cec2: bool) -> bool {
     let Some(opcode) = frame.opcode() else {
         return true;
     };
-    let (addressing, mut operands) = RULES[usize::from(opcode)];
+    let (addressing, mut operands) = rule(opcode);
     if opcode == RECORD_ON {
         operands = record_source_len(frame.padded()[2]);
     }

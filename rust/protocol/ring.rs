@@ -119,12 +119,7 @@ impl<B: Buffer> Ring<B> {
     /// Takes the oldest item.
     pub fn pop_front(&mut self) -> Option<B::Item> {
         let item = *self.front()?;
-        // A queue that is emptied as fast as it fills keeps to one place, which stays in the cache.
-        self.head = if self.len == 1 {
-            0
-        } else {
-            self.index(1) as u16
-        };
+        self.head = self.index(1) as u16;
         self.len = self.len.wrapping_sub(1);
         Some(item)
     }
@@ -151,6 +146,10 @@ impl<B: Buffer> Ring<B> {
     pub(crate) fn take_first(&mut self, picks: impl Fn(&B::Item) -> bool) -> Option<B::Item> {
         // By reference, because each copy of an item takes room on the stack.
         let position = self.refs().position(picks)?;
+        self.remove(position)
+    }
+
+    fn remove(&mut self, position: usize) -> Option<B::Item> {
         let item = *self.buffer.items().get(self.index(position))?;
         for earlier in (0..position).rev() {
             let moved = *self.buffer.items().get(self.index(earlier))?;

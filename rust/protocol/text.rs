@@ -76,6 +76,42 @@ pub(crate) fn digits_up_to(digits: &str, radix: u32, max: u32) -> Result<u32, Pr
         .ok_or("the number is too large")
 }
 
+/// The lines of a text that have words, each with its number.
+#[derive(Clone)]
+struct Lines<'a> {
+    rest: &'a [u8],
+    number: usize,
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = (usize, &'a [u8], Result<Words<'a>, Problem>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while !self.rest.is_empty() {
+            let end = self.rest.iter().position(|byte| b"\r\n".contains(byte));
+            let (line, rest) = self.rest.split_at_checked(end.unwrap_or(self.rest.len()))?;
+            self.rest = (rest.strip_prefix(b"\r\n").or(rest.get(1..))).unwrap_or_default();
+            self.number += 1;
+            match words_of(line) {
+                Ok(words) if words.clone().optional().is_none() => {}
+                words => return Some((self.number, line, words)),
+            }
+        }
+        None
+    }
+}
+
+fn words_of(line: &[u8]) -> Result<Words<'_>, Problem> {
+    if line.contains(&0) {
+        return Err("a NUL byte; save the file as UTF-8, not UTF-16");
+    }
+    let command = line.split(|byte| *byte == b'#').next().unwrap_or_default();
+    let command = core::str::from_utf8(command).map_err(|_| "not UTF-8 text")?;
+    Ok(Words(
+        command.trim_start_matches('\u{feff}').split_whitespace(),
+    ))
+}
+
 /// Parses each line of `text` with `parse`, which must use all of its words.
 ///
 /// Lines may end in LF, CRLF or CR, the last in nothing. Blank lines, comments from `#` on and a
@@ -84,37 +120,18 @@ pub fn commands<'a, T>(
     text: &'a [u8],
     parse: impl Fn(&mut Words<'a>) -> Result<T, Problem> + Clone,
 ) -> impl Iterator<Item = Result<T, BadLine<'a>>> + Clone {
-    let parse_line = move |line: &'a [u8]| {
-        if line.contains(&0) {
-            return Err("a NUL byte; save the file as UTF-8, not UTF-16");
-        }
-        let command = line.split(|byte| *byte == b'#').next().unwrap_or_default();
-        let command = core::str::from_utf8(command).map_err(|_| "not UTF-8 text")?;
-        let mut words = Words(command.trim_start_matches('\u{feff}').split_whitespace());
-        if words.clone().optional().is_none() {
-            return Ok(None);
-        }
+    let parse_all = move |mut words| {
         let parsed = parse(&mut words)?;
-        words
-            .optional()
-            .map_or(Ok(Some(parsed)), |_| Err("too many words"))
+        (words.optional()).map_or(Ok(parsed), |_| Err("too many words"))
     };
-    text.split(|byte| *byte == b'\n')
-        .flat_map(|line| {
-            line.strip_suffix(b"\r")
-                .unwrap_or(line)
-                .split(|byte| *byte == b'\r')
+    let (rest, number) = (text, 0);
+    Lines { rest, number }.map(move |(number, text, words)| {
+        words.and_then(&parse_all).map_err(|problem| BadLine {
+            number,
+            text,
+            problem,
         })
-        .zip(1..)
-        .filter_map(move |(text, number)| {
-            parse_line(text)
-                .map_err(|problem| BadLine {
-                    number,
-                    text,
-                    problem,
-                })
-                .transpose()
-        })
+    })
 }
 
 /// As [`commands`], but all or nothing: the commands come only if every line is good.

@@ -7,7 +7,7 @@
 
 use super::{
     log::Log,
-    state::{AdapterState, Driver, Protocol, COMMANDS},
+    state::{AdapterState, Driver, Locked, Protocol, COMMANDS},
 };
 use cec_kernel::{
     bindings::EDEADLK,
@@ -50,7 +50,7 @@ impl AdapterState {
             driver,
         });
         match guard.filter(DriverGuard::is_quick) {
-            Some(guard) => _ = guard.apply(|_| ()),
+            Some(guard) => guard.flush(),
             None => self.commands.queue(),
         }
     }
@@ -63,7 +63,7 @@ impl HasWork<COMMANDS> for AdapterState {
 
     fn run(&self) {
         // The protocol has been told of any failure, and nobody else is waiting to hear of it.
-        let _ = self.lock_driver().run(|_| (), Protocol::next_command);
+        let _ = self.lock_driver().run(self.lock(), Protocol::next_command);
     }
 }
 
@@ -75,9 +75,19 @@ impl DriverGuard<'_> {
     /// Changes the state, and has the driver follow. The second result is the driver's error if it
     /// could not switch something on.
     pub(crate) fn apply<R>(&self, change: impl FnOnce(&mut Protocol) -> R) -> (R, Result) {
+        let mut protocol = self.state.lock();
+        (change(&mut protocol), self.catch_up(protocol))
+    }
+
+    /// Makes the calls that earlier changes have led to. A failure has been logged.
+    pub(crate) fn flush(&self) {
+        let _ = self.catch_up(self.state.lock());
+    }
+
+    fn catch_up(&self, protocol: Locked<'_>) -> Result {
         // Unlike the worker, a driver that asks gets its calls while it is suspended.
         self.run(
-            change,
+            protocol,
             match self.is_quick() {
                 true => |it| it.next_command_but_transmit().or_else(|| it.next_command()),
                 false => Protocol::next_command_but_transmit,
@@ -86,17 +96,12 @@ impl DriverGuard<'_> {
     }
 
     /// Runs commands up to the first transmit, so that a busy bus cannot keep the caller for ever.
-    fn run<R>(
-        &self,
-        change: impl FnOnce(&mut Protocol) -> R,
-        next: fn(&mut Protocol) -> Option<Command>,
-    ) -> (R, Result) {
-        let mut protocol = self.state.lock();
-        let (result, mut outcome) = (change(&mut protocol), Ok(()));
+    fn run(&self, protocol: Locked<'_>, next: fn(&mut Protocol) -> Option<Command>) -> Result {
+        let (mut protocol, mut outcome) = (protocol, Ok(()));
         let Some(driver) = &*self.driver else {
             // The work item is detached, or about to be, and must not queue itself.
             protocol.unlock_for_commands();
-            return (result, outcome);
+            return outcome;
         };
         while let Some(command) = next(&mut protocol) {
             protocol.unlock_for_commands();
@@ -110,7 +115,7 @@ impl DriverGuard<'_> {
                 break;
             }
         }
-        (result, outcome)
+        outcome
     }
 }
 

@@ -129,7 +129,7 @@ impl NodeOps for CecDevice {
         let driver = self.state.lock_driver();
         if self.driver_handles_sleep {
             // What the worker has yet to tell the driver must reach it before it sleeps.
-            let _ = driver.apply(|_| ());
+            driver.flush();
             return self.state.lock().driver_suspended();
         }
         // A failure to switch off has been logged.

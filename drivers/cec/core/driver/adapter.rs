@@ -146,8 +146,7 @@ impl Adapter {
     /// Sleeps until the driver has had the calls that earlier changes led to, transmits aside.
     pub fn flush(&self) {
         if self.0.check_may_wait("flush").is_ok() {
-            // A failure has been logged, and has unconfigured the adapter.
-            let _ = self.0.lock_driver().apply(|_| ());
+            self.0.lock_driver().flush();
         }
     }
 

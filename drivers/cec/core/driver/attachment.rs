@@ -102,7 +102,7 @@ impl Drop for DriverAttachment {
         let devices = (core::mem::take(&mut host.keys), host.source_file.take());
         drop(protocol);
         let mut guard = self.state.lock_driver();
-        let _ = guard.apply(|_| ());
+        guard.flush();
         let driver = guard.driver.take();
         // They may sleep as they go, and the driver's own teardown is not to run under the mutex.
         drop(guard);

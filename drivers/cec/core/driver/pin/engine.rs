@@ -148,7 +148,7 @@ impl PinEngine {
     /// The wire has changed its level, or may have. Works in any context, and at any time.
     pub fn edge(&self) {
         if !self.puts_off(&self.has_edge) {
-            self.run(false, |engine, wiring| engine.edge(wiring));
+            self.run(false, &mut |engine, wiring| engine.edge(wiring));
         }
     }
 
@@ -156,7 +156,7 @@ impl PinEngine {
     /// context.
     pub fn lose_interrupt(&self) {
         if !self.puts_off(&self.has_lost_interrupt) {
-            self.run(false, |engine, wiring| engine.lose_interrupt(wiring));
+            self.run(false, &mut |engine, wiring| engine.lose_interrupt(wiring));
         }
     }
 
@@ -171,11 +171,11 @@ impl PinEngine {
     }
 
     /// Gives the engine an input, and sets the timer for what it wants next.
-    pub(super) fn run<R>(
+    pub(super) fn run(
         &self,
         timer_fired: bool,
-        input: impl FnOnce(&mut Engine<KVVec<Row>>, &mut Wiring<'_>) -> R,
-    ) -> R {
+        input: &mut dyn FnMut(&mut Engine<KVVec<Row>>, &mut Wiring<'_>),
+    ) {
         self.timing.with(|timing| {
             let mut wiring = Wiring {
                 pin: &*self.pin,
@@ -189,10 +189,9 @@ impl PinEngine {
                     false => self.deliver(event, at),
                 },
             };
-            let result = input(&mut timing.engine, &mut wiring);
+            input(&mut timing.engine, &mut wiring);
             self.follow(timing, timer_fired);
-            result
-        })
+        });
     }
 
     /// Carries out what the engine now asks for.
@@ -265,7 +264,7 @@ impl HasTimer for PinEngine {
     }
 
     fn expired(&self) {
-        self.run(true, |engine, wiring| {
+        self.run(true, &mut |engine, wiring| {
             if IS_REAL_TIME && self.has_lost_interrupt.xchg(false, Full) {
                 engine.lose_interrupt(wiring);
             }
@@ -285,7 +284,9 @@ impl HasWork for PinEngine {
     fn run(&self) {
         if self.timing.with(|timing| timing.engine.begin_renewal()) {
             let renewed = self.pin.renew_interrupt();
-            self.run(false, |engine, wiring| engine.end_renewal(renewed, wiring));
+            self.run(false, &mut |engine, wiring| {
+                engine.end_renewal(renewed, wiring)
+            });
         }
     }
 }
@@ -329,7 +330,7 @@ impl AdapterOps for Ops {
     fn enable(&self, on: bool) -> Result {
         let mut running = self.running.lock();
         if let Some(attached) = running.take() {
-            self.engine.run(false, |engine, wiring| {
+            self.engine.run(false, &mut |engine, wiring| {
                 engine.disable(wiring);
                 *wiring.transmit = None;
             });
@@ -349,7 +350,7 @@ impl AdapterOps for Ops {
                 true => Sensing::Interrupt,
                 false => Sensing::Polling,
             };
-            (self.engine).run(false, |engine, wiring| engine.enable(sensing, wiring));
+            (self.engine).run(false, &mut |engine, wiring| engine.enable(sensing, wiring));
         }
         self.engine.keep_up();
         Ok(())
@@ -361,23 +362,26 @@ impl AdapterOps for Ops {
     }
 
     fn transmit(&self, transmit: Transmit) -> Result {
-        self.engine.run(false, |engine, wiring| {
-            if !engine.transmit(*transmit.frame(), transmit.signal_free(), wiring) {
-                return Err(EBUSY);
+        let (frame, free, mut refused) =
+            (*transmit.frame(), transmit.signal_free(), Some(transmit));
+        self.engine.run(false, &mut |engine, wiring| {
+            if engine.transmit(frame, free, wiring) {
+                *wiring.transmit = refused.take();
             }
-            *wiring.transmit = Some(transmit);
-            Ok(())
-        })
+        });
+        refused.map_or(Ok(()), |_| Err(EBUSY))
     }
 
     fn withdraw(&self) -> Option<Transmit> {
-        (self.engine).run(false, |engine, wiring| {
-            wiring.transmit.take_if(|_| engine.withdraw())
-        })
+        let mut withdrawn = None;
+        (self.engine).run(false, &mut |engine, wiring| {
+            withdrawn = wiring.transmit.take_if(|_| engine.withdraw());
+        });
+        withdrawn
     }
 
     fn timed_out(&self) {
-        self.engine.run(false, |engine, wiring| {
+        self.engine.run(false, &mut |engine, wiring| {
             engine.give_up(wiring);
             *wiring.transmit = None;
         });
@@ -389,15 +393,16 @@ impl AdapterOps for Ops {
     }
 
     fn monitor_pin(&self, on: bool) -> Result {
-        (self.engine).run(false, |engine, wiring| engine.set_monitor_pin(on, wiring));
+        (self.engine).run(false, &mut |engine, wiring| {
+            engine.set_monitor_pin(on, wiring)
+        });
         Ok(())
     }
 
     fn status(&self, out: &SeqFile) {
-        let status = self.engine.run(false, |engine, wiring| {
-            engine.refresh(wiring);
-            engine.status()
-        });
+        self.engine
+            .run(false, &mut |engine, wiring| engine.refresh(wiring));
+        let status = self.engine.timing.with(|timing| timing.engine.status());
         out.call_printf(format_args!("{status}"));
         self.engine.pin.status(out);
     }

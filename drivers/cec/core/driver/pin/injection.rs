@@ -19,7 +19,7 @@ impl TextFile for PinEngine {
 
     fn store(&self, text: &[u8]) -> Result {
         for command in inject::parse(text).map_err(|line| bad_line("error-inj", line))? {
-            self.run(false, |engine, wiring| engine.inject(command, wiring));
+            self.run(false, &mut |engine, wiring| engine.inject(command, wiring));
         }
         Ok(())
     }
