@@ -59,6 +59,8 @@ impl Shape {
             // A late follower needs its low time, and no byte depends on it.
             Purpose::Acknowledge => (for_wire, LONGEST_ZERO),
             Purpose::Zero => (for_wire.max(head_start / 2), LONGEST_ZERO),
+            // Trimmed, an injected short start bit would pass for one that was noticed late.
+            Purpose::Start if pulse.period != START_BIT => (0, LONGEST_START),
             Purpose::Start => (for_wire.max(head_start), LONGEST_START),
             Purpose::Custom | Purpose::Final(_) => (0, 0),
         };

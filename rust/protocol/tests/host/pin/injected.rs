@@ -155,6 +155,18 @@ fn settings_that_suppress_a_reaction() {
 }
 
 #[test]
+fn a_late_board_does_not_trim_an_injected_start_bit() {
+    let mut wire = wire();
+    wire.board.pins[PLAYER].steady_latency.timer = 300_000;
+    assert_eq!(wire.send(PLAYER, FRAME), Sent);
+    wire.board.pins[PLAYER].steady_latency.timer = 0;
+    wire.pulses();
+    wire.inject(PLAYER, "any tx-short-start");
+    assert_eq!(wire.send(PLAYER, FRAME), Nack);
+    assert_eq!(wire.pulses()[0], pulse(3700, 4100));
+}
+
+#[test]
 fn modes() {
     let expected = [
         ("off", [Sent; 4]),
