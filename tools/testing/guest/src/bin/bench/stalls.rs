@@ -58,8 +58,8 @@ pub const SWEEPS: [Sweep; 4] = [
     },
 ];
 const RECEIVED: u32 = 100;
-/// Where ours is close to its target of 90 %, these make the standard error 1 point.
-const RECEIVED_NEAR_TARGET: u32 = 900;
+/// Where ours is close to its target of 90 %, these make the standard error half a point.
+const RECEIVED_NEAR_TARGET: u32 = 3600;
 const SENT: u32 = 30;
 /// The frames for each point of the other sweeps.
 const FEW: u32 = 30;
