@@ -117,7 +117,7 @@ static int transfer(struct cros_ec_device *unused, struct cros_ec_command *comma
 
 	guard(spinlock_irqsave)(&lock);
 	model_access();
-	if (model_faults.failing_transfer && !--model_faults.failing_transfer)
+	if (model_transfer_fails())
 		return -EIO;
 	command->result = carry_out(command);
 	update_outputs();

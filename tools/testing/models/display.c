@@ -42,6 +42,11 @@ struct bus_port *model_port;
 struct model_faults model_faults = { .wrong_length = U32_MAX };
 u32 model_starts, model_stops;
 
+bool model_transfer_fails(void)
+{
+	return model_faults.failing_transfer && !--model_faults.failing_transfer;
+}
+
 /* Without its clock, a real chip can hang the bus that it is on. */
 void model_access(void)
 {

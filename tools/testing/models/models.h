@@ -65,6 +65,7 @@ extern struct model_faults model_faults;
 /* How often a driver has switched the chip on, and off. */
 extern u32 model_starts, model_stops;
 void model_access(void);
+bool model_transfer_fails(void);
 u8 model_reported_length(u8 len);
 
 /* line.c */

@@ -167,7 +167,7 @@ static void set_clock(bool runs)
 
 static int start_clock(struct clk_hw *clock)
 {
-	if (model_faults.failing_transfer && !--model_faults.failing_transfer)
+	if (model_transfer_fails())
 		return -EIO;
 	model_starts++;
 	set_clock(true);

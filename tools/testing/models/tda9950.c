@@ -156,7 +156,7 @@ int tda9950_transfer(struct i2c_msg *messages, int count)
 
 	guard(spinlock_irqsave)(&lock);
 	model_access();
-	fails = model_faults.failing_transfer && !--model_faults.failing_transfer;
+	fails = model_transfer_fails();
 	if (!powered || ktime_before(ktime_get(), deaf_until))
 		return -ENXIO;
 	if (model_faults.unreachable || (fails && !model_faults.fail_after_effect))

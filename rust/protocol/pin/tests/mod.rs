@@ -10,6 +10,7 @@ mod causes;
 mod engine;
 mod pin;
 mod receiver;
+mod run;
 mod sending;
 
 use super::{

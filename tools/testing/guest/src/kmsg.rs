@@ -70,6 +70,15 @@ fn parse(record: &str) -> Record {
     }
 }
 
+/// Fails unless each of `texts` is in exactly one of the records.
+#[track_caller]
+pub fn assert_each_once(records: &[Record], texts: &[&str]) {
+    for text in texts {
+        let count = records.iter().filter(|it| it.text.contains(text)).count();
+        assert_eq!(count, 1, "{text:?} in {records:#?}");
+    }
+}
+
 /// The first of a test's records that fails it.
 pub fn first_complaint(records: &[Record]) -> Option<&Record> {
     let allowed = records

@@ -119,10 +119,8 @@ fn a_cec_block_reaches_no_other_register_of_its_bridge() {
         read("/sys/kernel/debug/cec_lender"),
         format!("{own}\n{own}")
     );
-    let records = log.take();
-    let logged = |text| records.iter().filter(|it| it.text.contains(text)).count();
-    assert_eq!(logged(": 52 registers are not 0"), 1);
-    assert_eq!(logged("0x0000 is not a CEC register"), 1);
+    let expected = [": 52 registers are not 0", "0x0000 is not a CEC register"];
+    kmsg::assert_each_once(&log.take(), &expected);
 }
 
 #[test]
@@ -140,13 +138,14 @@ fn registers_reach_only_their_region_and_only_while_it_is_mapped() {
     }
     // The clock's start and stop, and a write and a read of two registers.
     assert_eq!(bridges::get("accesses"), "6");
-    let records = log.take();
-    let logged = |text| records.iter().filter(|it| it.text.contains(text)).count();
-    // EINVAL for a region that is absent or too small, and EBUSY for one that is in use.
-    assert_eq!(logged("refused with -22 -22 -16"), 1);
-    assert_eq!(logged(": 2 registers are not 0"), 1);
-    assert_eq!(logged("no register at"), 1);
-    assert_eq!(logged("afterwards it reads 0"), 1);
+    let expected = [
+        // EINVAL for a region that is absent or too small, and EBUSY for one that is in use.
+        "refused with -22 -22 -16",
+        ": 2 registers are not 0",
+        "no register at",
+        "afterwards it reads 0",
+    ];
+    kmsg::assert_each_once(&log.take(), &expected);
 }
 
 fn player_on_a_fleeting_controller(parameters: &str) -> Device {

@@ -107,7 +107,9 @@ fn a_frame_that_timed_out_on_a_stuck_wire_is_not_sent_later(chip: Chip) {
 }
 
 fn interrupts_during_unbind_do_no_harm(chip: Chip) {
-    kmsg::allow("lost a frame: the buffer was full");
+    if chip == Chip::Soc {
+        kmsg::allow("lost a frame: the buffer was full");
+    }
     let (tv, mut player) = chip.tv_and_player();
     let mut rounds_with_interrupts = 0;
     for phase_us in (0..6000).step_by(500) {

@@ -148,17 +148,7 @@ fn a_storm_is_masked_counted_and_logged() {
     sleep_ms(1000);
     assert_eq!(gpio::interrupts(&[0]), before);
     assert_eq!(faultless(trial.receive(3)), 3);
-    assert_logged_once(&mut log, "wire too noisy: ");
-}
-
-#[track_caller]
-fn assert_logged_once(log: &mut kmsg::Log, text: &str) {
-    let records = log.take();
-    let count = records
-        .iter()
-        .filter(|record| record.text.contains(text))
-        .count();
-    assert_eq!(count, 1, "{records:#?}");
+    kmsg::assert_each_once(&log.take(), &["wire too noisy: "]);
 }
 
 #[test]
@@ -169,12 +159,12 @@ fn the_log_names_each_other_cause_once() {
     gpio::delay_steadily(0, 700, 700);
     trial.receive(3);
     gpio::delay_steadily(0, 0, 0);
-    assert_logged_once(&mut log, "board too slow: interrupts came up to 7");
+    kmsg::assert_each_once(&log.take(), &["board too slow: interrupts came up to 7"]);
 
     gpio::set("rise_us", 400);
     trial.send(2);
     gpio::set("rise_us", 20);
-    assert_logged_once(&mut log, "wire too slow: it takes 4");
+    kmsg::assert_each_once(&log.take(), &["wire too slow: it takes 4"]);
 
     gpio::set("cec", 0);
     sleep_ms(1500);
@@ -184,5 +174,5 @@ fn the_log_names_each_other_cause_once() {
         .unwrap()
         .contains("low for 150"));
     (0..2).for_each(|_| _ = trial.player.transmit("40:36"));
-    assert_logged_once(&mut log, "wire stuck: it has been low for 15");
+    kmsg::assert_each_once(&log.take(), &["wire stuck: it has been low for 15"]);
 }
