@@ -3,10 +3,7 @@
 //! The engine's one timer, which is set early by as much as it is always late.
 
 use super::pacer::SHORT_WAIT;
-use crate::{timing::micros, Nanos};
-
-/// The kernel takes a long rest from a timer that is due again as soon as it has fired.
-const SHORTEST_WAIT: Nanos = micros(10);
+use crate::Nanos;
 
 #[derive(Clone, Copy)]
 pub(super) struct Alarm {
@@ -21,8 +18,7 @@ pub(super) struct Alarm {
 impl Alarm {
     /// It is not set early for a time before `rested`.
     pub(super) fn new(due: Nanos, now: Nanos, rested: Nanos, lateness: Nanos) -> Self {
-        let at =
-            (due.saturating_sub(lateness)).max(due.clamp(now, rested.max(now + SHORTEST_WAIT)));
+        let at = (due.saturating_sub(lateness)).max(due.clamp(now, rested.max(now)));
         Self {
             due,
             at,

@@ -281,7 +281,7 @@ impl<R: Rows> Engine<R> {
         }
         // On a slow processor, close looks would leave no time between them, and its timers would jam.
         let now = port.now();
-        let rested = now + (REST * now.saturating_sub(began + port.spun)).min(SPIKE);
+        let rested = now + (REST * now.saturating_sub(began + port.spun)).clamp(LEAST_REST, SPIKE);
         let due = self.next_due(rested);
         if due != self.alarm.map(|alarm| alarm.due) {
             let lateness = self.board.conditions().timer_lateness;

@@ -35,6 +35,8 @@ pub(super) const EARLY: Nanos = micros(15);
 pub(super) const TRIAL_WAIT: Nanos = micros(900);
 /// Between two looks, the processor gets so many times as long as the engine took for the first.
 pub(super) const REST: Nanos = 3;
+/// If timers keep being due again as soon as they have fired, the kernel holds up all of them.
+pub(super) const LEAST_REST: Nanos = micros(10);
 /// An interrupt that is later than this was held up by more than the usual overhead.
 pub(super) const LATE: Nanos = micros(160);
 

@@ -87,7 +87,7 @@ fn the_timer_is_early_by_its_lateness_but_not_before_a_rest() {
     for (due, rested, lateness, wait) in [
         (1000, 0, 0, 1000),
         (1000, 0, 300, 700),
-        (200, 0, 300, 10),
+        (200, 10, 300, 10),
         (200, 60, 300, 60),
         (40, 60, 300, 40),
     ] {

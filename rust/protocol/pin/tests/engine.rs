@@ -164,6 +164,15 @@ fn a_slow_processor_gets_a_rest_between_looks() {
 }
 
 #[test]
+fn even_a_fast_processor_gets_a_rest_after_a_stall() {
+    let wait = |stall| {
+        let run = Run::new().late().play("0").stall(us(stall)).timer();
+        run.deadline().unwrap() - us(stall)
+    };
+    assert_eq!((0..1500).map(wait).min(), Some(us(10)));
+}
+
+#[test]
 fn the_timers_of_a_start_bit_measure_steady_lateness() {
     let mut run = Run::new().send("4f");
     for due in [900, 1800, 3700] {
