@@ -110,6 +110,10 @@ fn interrupts_during_unbind_do_no_harm(chip: Chip) {
     if chip == Chip::Soc {
         kmsg::allow("lost a frame: the buffer was full");
     }
+    // There the interrupt's thread outranks the worker, and this chatter leaves that no time.
+    if is_real_time() {
+        kmsg::allow("the worker could not keep up");
+    }
     let (tv, mut player) = chip.tv_and_player();
     let mut rounds_with_interrupts = 0;
     for phase_us in (0..6000).step_by(500) {
