@@ -11,17 +11,13 @@ type Kind = (&'static str, fn(&Cell) -> bool);
 
 pub const KNOWN: [Kind; 4] = [
     (
-        "receiving with a constant lateness of 400 µs, or of 300 µs and another fault",
+        "receiving with a constant lateness of 300 µs or more, and another fault",
         |cell| {
             let is_plain = (cell.stalls, cell.noise, cell.rise, cell.timing)
                 == (Stalls::One(0), Noise::None, 20, Timing::Nominal);
-            let least = if is_plain && !cell.after_spells && cell.traffic != Traffic::Recordings {
-                400
-            } else {
-                300
-            };
             cell.traffic != Traffic::Sending
-                && matches!(cell.lateness, Lateness::Constant(late) if late >= least)
+                && matches!(cell.lateness, Lateness::Constant(300..))
+                && (!is_plain || cell.after_spells)
         },
     ),
     ("a stall of 1 ms in a frame whose 1s are long", |cell| {
