@@ -3,6 +3,7 @@
 //! The engine as an observer: when it looks at the wire, and who learns what it sees.
 
 use super::{
+    clock::CLOSE_LOOK,
     filter::Filter,
     heard::Heard,
     inject::Rows,
@@ -39,6 +40,11 @@ impl<R: Rows> Engine<R> {
         };
         // Two glitches can pass for a level, and a late interrupt would not say that it has ended.
         let must_see = conditions.is_noisy && conditions.is_late && conditions.timer_lateness == 0;
+        // If the real fall came before the next look, the bit would seem to have begun with them.
+        let soon = self.filter.last_change() + CLOSE_LOOK;
+        if must_see && !self.filter.is_high() && self.looked_at < soon {
+            return Some(soon);
+        }
         let deadline = match self.receiver_ahead() {
             _ if must_see => settles,
             (ahead, None | Some(Heard::SlowOne | Heard::Unread)) => ahead.deadline(conditions)?,

@@ -420,6 +420,15 @@ fn a_spike_has_the_wire_sampled_twice_where_a_glitch_would_matter() {
 }
 
 #[test]
+fn with_noise_and_late_edges_a_fall_is_checked_before_the_real_one_can_hide_it() {
+    let mut run = Run::new().late().interrupt().stall(us(50_000)).hold(true);
+    let fell = run.bench.now - run.fall;
+    assert_eq!(run.deadline(), Some(fell + us(50)));
+    run = run.until(fell + us(50));
+    assert_eq!(run.deadline(), Some(fell + us(165)));
+}
+
+#[test]
 fn a_spike_just_after_a_stall_is_not_taken_for_noise() {
     let counts = |after| {
         let run = Run::new().next(0).stall(us(900)).timer();
