@@ -36,6 +36,15 @@ fn a_pin_controller_with_a_spinlock_is_safe_by_default() {
     );
 }
 
+/// With lockdep on a real-time kernel, the two engines of the test above are too much for one CPU.
+#[test]
+fn one_adapter_on_such_a_controller_sends_and_receives() {
+    let mut trial = Trial::new(Driver::Rust, "has_spinlock=1");
+    prove_locking(true);
+    assert_in!(faultless(trial.send(10)), 5..);
+    assert_in!(faultless(trial.receive(10)), 5..);
+}
+
 /// This test has a VM of its own.
 #[test]
 fn with_threadirqs_an_edge_waits_for_no_task() {
