@@ -48,8 +48,8 @@ $(eval $(call cec-bindings,rust/kernel/cec_kernel.o))
 $(eval $(call cec-bindgen,rust/kernel/cec_kernel.o,rust/kernel/uapi_generated.rs,include/uapi/cec_core.h, \
 	--explicit-padding --with-derive-default --allowlist-type 'cec_.*' --allowlist-var 'CEC_.*'))
 RUSTFLAGS_rust/protocol/cec_protocol.o += --cfg kbuild
-# Built-in code cannot call a module.
-ifneq ($(filter y $(CONFIG_CEC_RUST),$(CONFIG_RC_CORE)),)
+# Without MEDIA_CEC_RC the kernel has no keymap for CEC. Built-in code cannot call a module.
+ifneq ($(and $(CONFIG_MEDIA_CEC_RC),$(filter y $(CONFIG_CEC_RUST),$(CONFIG_RC_CORE))),)
 RUSTFLAGS_rust/kernel/cec_kernel.o += --cfg has_rc_core
 RUSTFLAGS_drivers/cec/core/cec_core.o += --cfg has_rc_core
 endif
@@ -93,7 +93,7 @@ obj-$(and $(CONFIG_CEC_RUST_COMPAT),$(CONFIG_CEC_CORE)) += cec.o
 cec-y := drivers/cec/compat/cec.o drivers/cec/compat/exports.o
 $(eval $(call cec-crate,drivers/cec/compat/cec.o,$(cec-api)))
 $(eval $(call cec-bindings,drivers/cec/compat/cec.o))
-ifneq ($(KBUILD_EXTMOD),)
+ifneq ($(and $(KBUILD_EXTMOD),$(wildcard $(objtree)/Module.symvers)),)
 # A compiled driver only loads if each symbol has the version that the C framework gave it.
 $(obj)/drivers/cec/compat/exports.o: private cmd_gensymtypes_c = \
 	awk '$$3 ~ /cec\/core\/cec$$/ { print "$(pound)SYMVER", $$2, $$1 }' $(objtree)/Module.symvers

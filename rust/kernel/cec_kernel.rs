@@ -29,6 +29,7 @@ pub mod node;
 pub mod of;
 pub mod parameter;
 pub mod privilege;
+pub mod probe;
 pub mod queue;
 pub mod rc;
 mod retired;

@@ -23,6 +23,18 @@ pub trait TextFile: Send + Sync {
     fn store(&self, _text: &[u8]) -> Result {
         Err(EPERM)
     }
+
+    /// Whether `start` could be a good line that a program has cut in two, so that it is worth
+    /// waiting for the rest. Otherwise it is stored at once, and its writer gets the error.
+    fn could_begin_line(&self, start: &[u8]) -> bool {
+        is_short_command(start)
+    }
+}
+
+/// Whether `line` has at most 255 bytes, apart from white space and a comment.
+pub fn is_short_command(line: &[u8]) -> bool {
+    let command = line.iter().take_while(|byte| **byte != b'#');
+    command.filter(|byte| !byte.is_ascii_whitespace()).count() < 256
 }
 
 /// A directory. Dropping it removes its files and waits for their running methods.

@@ -2,7 +2,7 @@
 
 //! What `kernel::device::Device` does not tell.
 
-use crate::{bindings, mutex::raw_is_held_by_caller, series::prelude::*};
+use crate::{bindings, probe::is_probed_by_caller, series::prelude::*};
 use core::ptr::null_mut;
 use kernel::{
     device::{Bound, Device, DeviceContext},
@@ -47,19 +47,6 @@ pub fn physical_name(device: &Device<Bound>) -> &CStr {
     }
 }
 
-/// Whether a driver's probe of `device` is running in the current task.
-///
-/// # Safety
-///
-/// `device` must be valid.
-unsafe fn is_in_probe(device: *mut bindings::device) -> bool {
-    // SAFETY: By the function's requirement. The status is changed only by the mutex's owner.
-    unsafe {
-        raw_is_held_by_caller(&raw mut (*device).mutex)
-            && (*device).links.status == bindings::dl_dev_state_DL_DEV_PROBING
-    }
-}
-
 /// Lends a platform device that the current task is probing: the newest, if probes are nested.
 pub(crate) fn with_platform_device_in_probe<R>(
     action: impl FnOnce(&platform::Device<Bound>) -> R,
@@ -70,7 +57,7 @@ pub(crate) fn with_platform_device_in_probe<R>(
     unsafe extern "C" fn note(device: *mut bindings::device, found: *mut c_void) -> c_int {
         // SAFETY: By the function's requirement.
         unsafe {
-            if is_in_probe(device) {
+            if is_probed_by_caller(Device::from_raw(device)) {
                 *found.cast() = device;
             }
         }
@@ -92,23 +79,21 @@ pub(crate) fn with_platform_device_in_probe<R>(
 /// device at the address `supplier` goes, and probed again when that is back.
 #[cfg(CONFIG_GPIOLIB)]
 pub(crate) fn depend_on(consumer: &Device, supplier: *const bindings::device) {
-    use crate::series::atomic::{atomic_load, Relaxed};
-
+    let is_in_probe = is_probed_by_caller(consumer);
     let (consumer, bus) = (as_raw(consumer), &raw const bindings::platform_bus_type);
     extern "C" fn is_at(device: *mut bindings::device, address: *const c_void) -> c_int {
         (device.cast_const() == address.cast()).into()
     }
 
     // SAFETY: `consumer` is valid, and so is a device that is found, until its reference is put.
-    // The status is one word. The driver core owns the link.
+    // The driver core owns the link.
     unsafe {
         let supplier = bindings::bus_find_device(bus, null_mut(), supplier.cast(), Some(is_at));
         if supplier.is_null() {
             return;
         }
-        let status = atomic_load(&raw mut (*supplier).links.status, Relaxed);
         // The driver core warns if a probe fails that is linked to another which is still running.
-        if status == bindings::dl_dev_state_DL_DEV_DRIVER_BOUND && is_in_probe(consumer) {
+        if crate::probe::is_bound(Device::from_raw(supplier)) && is_in_probe {
             bindings::device_link_add(consumer, supplier, bindings::CEC_DL_FLAG_AUTOPROBE_CONSUMER);
         }
         bindings::put_device(supplier);

@@ -14,13 +14,22 @@ use kernel::{prelude::*, sync::Mutex};
 /// The low bits of a mutex's owner are flags.
 const FLAGS: usize = 7;
 
+/// The address of the task that holds `mutex`, or 0.
+///
+/// # Safety
+///
+/// `mutex` must be valid.
+pub(crate) unsafe fn raw_owner(mutex: *mut bindings::mutex) -> usize {
+    // SAFETY: By the function's requirement, and the owner is changed atomically.
+    unsafe { atomic_load(series::owner_word(mutex), Relaxed) & !FLAGS }
+}
+
 /// # Safety
 ///
 /// `mutex` must be valid.
 pub(crate) unsafe fn raw_is_held_by_caller(mutex: *mut bindings::mutex) -> bool {
-    // SAFETY: By the function's requirement, and the owner is changed atomically.
-    let owner = unsafe { atomic_load(series::owner_word(mutex), Relaxed) };
-    owner & !FLAGS == current!().as_ptr().addr()
+    // SAFETY: By the function's requirement.
+    unsafe { raw_owner(mutex) == current!().as_ptr().addr() }
 }
 
 /// Whether the current task holds `mutex`.

@@ -6,8 +6,8 @@ use crate::{bindings, series::prelude::*};
 use core::ptr::NonNull;
 use kernel::workqueue::{Queue, RawWorkItem};
 
-/// A workqueue whose items may sleep for long. They take turns, so that many do not take a thread
-/// each. Dropping it sleeps until they have all run.
+/// A workqueue whose items run on whichever CPU is free, and may sleep for long. Dropping it sleeps
+/// until they have all run.
 ///
 /// It takes no delayed work, whose timer could fire after that.
 ///
@@ -22,11 +22,23 @@ unsafe impl Send for OwnedQueue {}
 unsafe impl Sync for OwnedQueue {}
 
 impl OwnedQueue {
-    /// Makes a queue. Sleeps.
+    /// Makes a queue whose items take turns, so that many do not take a thread each. Sleeps.
     pub fn new(name: &CStr) -> Result<Self> {
-        let (format, flags) = (c"%s".as_char_ptr(), bindings::wq_flags_WQ_UNBOUND);
+        Self::with(name, 0, 1)
+    }
+
+    /// Makes a queue whose items run at once, and ahead of ordinary tasks. Sleeps.
+    pub(crate) fn urgent(name: &CStr) -> Result<Self> {
+        // The most that every kernel allows, and two for each of 256 adapters.
+        Self::with(name, bindings::wq_flags_WQ_HIGHPRI, 512)
+    }
+
+    fn with(name: &CStr, flags: bindings::wq_flags, most_active: c_int) -> Result<Self> {
+        let (format, flags) = (c"%s".as_char_ptr(), flags | bindings::wq_flags_WQ_UNBOUND);
         // SAFETY: The format takes one string, which is copied.
-        let raw = unsafe { bindings::alloc_workqueue_noprof(format, flags, 1, name.as_char_ptr()) };
+        let raw = unsafe {
+            bindings::alloc_workqueue_noprof(format, flags, most_active, name.as_char_ptr())
+        };
         // INVARIANT: The workqueue is new.
         NonNull::new(raw).map(Self).ok_or(ENOMEM)
     }
@@ -37,6 +49,10 @@ impl OwnedQueue {
         W: RawWorkItem<ID> + Send + 'static,
     {
         self.queue().enqueue(work)
+    }
+
+    pub(crate) fn as_raw(&self) -> *mut bindings::workqueue_struct {
+        self.0.as_ptr()
     }
 
     pub(crate) fn queue(&self) -> &Queue {

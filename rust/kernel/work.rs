@@ -6,10 +6,12 @@
 
 use crate::{
     bindings,
+    queue::OwnedQueue,
     series::{
         self,
         atomic::{null_pointer, Acquire, AtomicPointer, Full, Release},
     },
+    singleton::{Published, Singleton},
     Invariant,
 };
 use core::{marker::PhantomData, ptr::null_mut};
@@ -19,6 +21,27 @@ use kernel::{
     types::Opaque,
 };
 
+/// The kernel's queue of high priority has a worker for each CPU, which a real-time task on the CPU
+/// of the interrupt would starve.
+static QUEUE: Singleton<OwnedQueue> = Singleton::new();
+
+/// Makes the queue of every [`Work`], for `cec_core` to keep.
+pub fn start() -> Result<Published<OwnedQueue>> {
+    QUEUE.publish(Arc::new(OwnedQueue::urgent(c"cec")?, GFP_KERNEL)?)
+}
+
+/// # Safety
+///
+/// `work` must be set up.
+unsafe fn queue_raw(work: *mut bindings::work_struct) {
+    let any_cpu = bindings::wq_misc_consts_WORK_CPU_UNBOUND as c_int;
+    // The queue is there for as long as any module can call this one.
+    let _ = QUEUE.with(|queue| {
+        // SAFETY: By the function's requirement, and the queue is alive.
+        Ok(unsafe { bindings::queue_work_on(any_cpu, queue.as_raw(), work) })
+    });
+}
+
 /// Something that contains a [`Work`]. `ID` tells several apart.
 pub trait HasWork<const ID: u64 = 0>: Send + Sync + Sized {
     /// The work item.
@@ -27,7 +50,7 @@ pub trait HasWork<const ID: u64 = 0>: Send + Sync + Sized {
     fn run(&self);
 }
 
-/// A work item for the high-priority workqueue, which also runs while the system suspends.
+/// A work item of high priority, which runs on whichever CPU is free, also while the system suspends.
 /// Queueing it does nothing unless it is [`Attached`].
 ///
 /// # Invariants
@@ -100,9 +123,8 @@ impl<T: HasWork<ID>, const ID: u64> Work<T, ID> {
 impl<T, const ID: u64> Work<T, ID> {
     /// Has the work run at least once more.
     pub fn queue(&self) {
-        let any_cpu = bindings::wq_misc_consts_WORK_CPU_UNBOUND as c_int;
-        // SAFETY: By the type invariant, the item is set up. The system's queue is never freed.
-        unsafe { bindings::queue_work_on(any_cpu, bindings::system_highpri_wq, self.work.get()) };
+        // SAFETY: By the type invariant, the item is set up.
+        unsafe { queue_raw(self.work.get()) };
     }
 }
 

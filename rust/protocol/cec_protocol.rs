@@ -29,8 +29,8 @@ pub mod timing;
 mod tv;
 
 pub use adapter::{
-    Adapter, Admitted, Command, Debounce, Handle, HandleId, Host, Key, Listed, Note, Readiness,
-    Sender, Settings, Status, Submitted, Token, Transfer, TransmitId, CORE_QUEUE_LEN,
+    Adapter, Admitted, Command, Debounce, DroppedFrames, Handle, HandleId, Host, Key, Listed, Note,
+    Readiness, Sender, Settings, Status, Submitted, Token, Transfer, TransmitId, CORE_QUEUE_LEN,
     MAX_AWAITED_REPLIES, MAX_LISTED, RECEIVE_QUEUE_LEN, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN,
 };
 #[doc(hidden)]

@@ -22,7 +22,7 @@ test: ## Run the lints, and the tests on the host and on Debian's kernel; T=NAME
 	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host lint stack kit cache distributions grid guest shutdown decoder driver)
 
 test-checked: ## Run every guest test under lockdep, KASAN and CFI, and the stress run; T=NAME picks guest tests
-	@CEC_KERNEL=kasan tools/testing/suite/run $(if $(T),guest -- $(T),previous clippy guest shutdown decoder driver stress)
+	@CEC_KERNEL=kasan tools/testing/suite/run $(if $(T),guest -- $(T),previous prepared clippy guest shutdown decoder driver stress)
 
 test-all: ## Run those two, the other kernels, and the tests of the installation and the patches; K=NAME runs only those kernels
 	+@status=0; \

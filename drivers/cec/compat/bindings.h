@@ -8,6 +8,3 @@
 /* The layout of struct drm_connector stays in C: its headers are vast. */
 struct cec_drm_connector_info
 cec_compat_identify(const struct drm_connector *connector);
-
-/* So does mutex_is_locked(), which is a macro with PREEMPT_RT. */
-bool cec_compat_any_device_is_locked(void);

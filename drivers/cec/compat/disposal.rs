@@ -8,8 +8,9 @@
 //! that device locked until its resources have been released, so a moment at which no device is
 //! locked comes after that.
 
-use crate::{bindings, shim::Shim};
+use crate::shim::Shim;
 use cec_kernel::{
+    probe::is_any_device_locked,
     queue::OwnedQueue,
     singleton::{Published, Singleton},
 };
@@ -49,8 +50,7 @@ impl WorkItem for Shim {
     fn run(_freed_on_return: Arc<Self>) {
         // This module is unloaded only after its drivers, and need not wait for other devices.
         let is_loaded = || QUEUE.with(|_| Ok(())).is_ok();
-        // SAFETY: It has no requirement.
-        while is_loaded() && unsafe { bindings::cec_compat_any_device_is_locked() } {
+        while is_loaded() && is_any_device_locked() {
             fsleep(RECHECK);
         }
     }

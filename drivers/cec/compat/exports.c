@@ -5,7 +5,6 @@
 #include <drm/drm_device.h>
 #include <drm/drm_file.h>
 #include <linux/export.h>
-#include <linux/platform_device.h>
 
 #include "bindings.h"
 
@@ -16,19 +15,6 @@ cec_compat_identify(const struct drm_connector *connector)
 		.card_no = connector->dev->primary->index,
 		.connector_id = connector->base.id,
 	};
-}
-
-bool cec_compat_any_device_is_locked(void)
-{
-	/* Every device is in this one set, until after its driver has gone. */
-	struct kset *devices = platform_bus.kobj.kset;
-	struct device *dev;
-
-	guard(spinlock)(&devices->list_lock);
-	list_for_each_entry(dev, &devices->list, kobj.entry)
-		if (mutex_is_locked(&dev->mutex))
-			return true;
-	return false;
 }
 
 EXPORT_SYMBOL_GPL(cec_allocate_adapter);

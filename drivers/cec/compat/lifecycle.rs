@@ -13,7 +13,7 @@ use crate::{
     disposal::dispose_of,
     shim::{Registered, Shim},
 };
-use cec_core::{Adapter, AdapterOps, Capabilities, Options};
+use cec_core::{Adapter, AdapterOps, Capabilities, InitialLevels, Options};
 use cec_kernel::{module::Owner, series::prelude::*, work::Work};
 use cec_protocol::Config;
 use core::mem::offset_of;
@@ -101,12 +101,16 @@ unsafe fn register(shim: Arc<Shim>, parent: *mut device) -> Result {
     let hardware: Arc<dyn AdapterOps> = match shim.pin.as_ref() {
         #[cfg(CONFIG_CEC_PIN)]
         Some(parts) => {
-            options = options.quick_transmit();
+            options = options
+                .quick_transmit()
+                .initial_levels(InitialLevels::Asked);
             parts.hardware(shim.clone())?
         }
         _ => {
             // C drivers have sleep callbacks of their own, but none that stops a pin engine.
-            options = options.driver_handles_sleep();
+            options = options
+                .driver_handles_sleep()
+                .initial_levels(InitialLevels::None);
             // SAFETY: The name is only written when the adapter is allocated.
             let name = unsafe { (*raw).name };
             if !RESTARTABLE.iter().any(|prefix| name.starts_with(prefix)) {

@@ -18,7 +18,6 @@ use cec_kernel::{
         atomic::{Atomic, Relaxed},
         new_hard_lock, new_spinlock_irq, HardLock, SpinLockIrq,
     },
-    timer,
     work::{self, HasWork, Work},
 };
 use kernel::{
@@ -140,7 +139,7 @@ impl PinOps for CPin {
         }
         let overtaken = self.unoffered.lock().replace((*frame, at));
         if overtaken.is_some() {
-            adapter.receive_failed("the driver is still busy with the one before");
+            adapter.frame_dropped();
         }
         self.work.queue();
     }
@@ -182,18 +181,10 @@ pub(crate) struct PinParts {
 impl PinParts {
     /// The hardware to register `shim` with.
     pub(crate) fn hardware(&self, shim: Arc<Shim>) -> Result<Arc<dyn AdapterOps>> {
-        let levels = [
-            (Line::Hotplug, call!(self.pin, read_hpd)),
-            (Line::Power, call!(self.pin, read_5v)),
-        ];
-        for (line, level) in levels {
-            if let Some(level @ 0..) = level {
-                (shim.adapter).line_changed(line, level > 0, timer::now(), false);
-            }
-        }
         let hardware = Hardware {
             engine: self.engine.ops()?,
             _work: Work::attach(self.pin.clone())?,
+            pin: self.pin.clone(),
             shim,
         };
         Ok(Arc::new(hardware, GFP_KERNEL)?)
@@ -204,6 +195,7 @@ impl PinParts {
 struct Hardware {
     engine: Arc<dyn AdapterOps>,
     _work: work::Attached<CPin>,
+    pin: Arc<CPin>,
     shim: Arc<Shim>,
 }
 
@@ -234,6 +226,15 @@ impl AdapterOps for Hardware {
 
     fn monitor_pin(&self, on: bool) -> Result {
         self.engine.monitor_pin(on)
+    }
+
+    fn level(&self, line: Line) -> Option<bool> {
+        let level = match line {
+            Line::Hotplug => call!(self.pin, read_hpd),
+            Line::Power => call!(self.pin, read_5v),
+            Line::Cec => None,
+        };
+        level.filter(|level| *level >= 0).map(|level| level > 0)
     }
 
     fn state_changed(&self, _: &State) {

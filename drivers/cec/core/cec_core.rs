@@ -20,7 +20,7 @@ pub use cec_protocol::{
     phys_addr_from_edid, Capabilities, Frame, Identity, Line, LogAddr, LogAddrSet, Message, Nanos,
     Outcome, PhysAddr, Request, SignalFree, State, TxReport, TxStatus,
 };
-pub use device::uapi;
+pub use device::{cec_device::InitialLevels, subsystem::free_nodes, uapi};
 pub use driver::{
     adapter::Adapter,
     notifier,
@@ -29,7 +29,7 @@ pub use driver::{
     registration::{Options, Registration},
 };
 
-use cec_kernel::{irq, singleton::Published, sleep::SleepWatch};
+use cec_kernel::{irq, queue::OwnedQueue, singleton::Published, sleep::SleepWatch, work};
 use kernel::{prelude::*, sync::Mutex};
 
 cec_kernel::subsystem_module! {
@@ -48,11 +48,13 @@ struct CecCore {
         Published<adapter::sleep::Adapters>,
     ),
     _subsystem: Published<device::subsystem::CecSubsystem>,
+    _workqueue: Published<OwnedQueue>,
 }
 
 impl CecCore {
     fn start() -> Result<Self> {
         Ok(Self {
+            _workqueue: work::start()?,
             _interrupts: irq::Grants::start()?,
             _notifier: notifier::start()?,
             _saved_settings: driver::saved_settings::start()?,

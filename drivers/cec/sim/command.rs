@@ -8,6 +8,8 @@ use cec_protocol::{
     Capabilities, Frame, LogAddrSet, Outcome, PhysAddr, MAX_ROLES,
 };
 
+pub(crate) const MAX_EDID_LEN: usize = 4 * 128;
+
 /// What kind of adapter to simulate.
 #[derive(Clone, Copy)]
 pub(crate) struct Model {
@@ -73,7 +75,7 @@ pub(crate) enum Action {
 
 fn address_in_edid(hex: &str) -> Result<PhysAddr, Problem> {
     const EXPECTED: Problem = "expected 1 to 4 blocks of an EDID, in hexadecimal";
-    let mut blocks = [0; 4 * 128];
+    let mut blocks = [0; MAX_EDID_LEN];
     let edid = blocks
         .get_mut(..hex.len() / 2)
         .filter(|_| hex.len() % 256 == 0);

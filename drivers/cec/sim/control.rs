@@ -4,11 +4,11 @@
 
 use crate::{
     adapter::SimAdapter,
-    command::{Command, Model},
+    command::{Command, Model, MAX_EDID_LEN},
     port::SharedBus,
 };
 use cec_kernel::{
-    debugfs::TextFile,
+    debugfs::{is_short_command, TextFile},
     series::{drivers::faux_device, text::for_kernel},
     timer,
 };
@@ -63,10 +63,12 @@ impl Control {
     /// Finds the errors that are not of syntax, so that a write that has one changes nothing.
     fn check(&self, adapters: &Adapters, commands: impl Iterator<Item = Command>) -> Result {
         let mut room = self.bus.change(|bus| bus.stranger_room());
+        let mut nodes = cec_core::free_nodes()?;
         let mut removed = KVec::new();
         for command in commands {
             match command {
                 Command::Send(_) => room = room.checked_sub(1).ok_or(EBUSY)?,
+                Command::Add(_) => nodes = nodes.checked_sub(1).ok_or(ENFILE)?,
                 Command::Act(node, _) | Command::Remove(node) if removed.contains(&node) => {
                     return Err(ENODEV)
                 }
@@ -74,6 +76,7 @@ impl Control {
                 Command::Remove(node) => {
                     adapters.position(node)?;
                     removed.push(node, GFP_KERNEL)?;
+                    nodes += 1;
                 }
                 _ => {}
             }
@@ -124,5 +127,13 @@ impl TextFile for Control {
         let mut adapters = self.adapters.lock();
         self.check(&adapters, commands()?)?;
         commands()?.try_for_each(|command| self.run(&mut adapters, command))
+    }
+
+    fn could_begin_line(&self, start: &[u8]) -> bool {
+        let is_edid = |words: &mut text::Words<'_>| {
+            let (_node, verb, hex) = (words.required()?, words.required()?, words.required()?);
+            Ok(verb == "edid" && hex.len() <= 2 * MAX_EDID_LEN)
+        };
+        is_short_command(start) || text::commands(start, is_edid).next() == Some(Ok(true))
     }
 }

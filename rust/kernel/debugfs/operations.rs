@@ -29,24 +29,23 @@ struct Open {
 
 impl Open {
     fn write(&self, file: &dyn TextFile, written: UserSlice, len: usize) -> Result {
+        if len == 0 {
+            return Ok(());
+        }
         let mut unfinished = self.unfinished.lock();
         let mut text = core::mem::take(&mut *unfinished);
         written.read_all(&mut text, GFP_KERNEL_ACCOUNT)?;
-        let mut whole = text.len();
-        if len % BLOCK == 0 {
-            whole = text
-                .iter()
-                .rposition(|byte| *byte == b'\n')
-                .map_or(0, |at| at + 1);
+        let last_line = text.iter().rposition(|byte| b"\r\n".contains(byte));
+        let (mut lines, mut rest) = text.split_at(last_line.map_or(0, |at| at + 1));
+        if len % BLOCK != 0 || !file.could_begin_line(rest) {
+            lines = &text;
+            rest = &[];
         }
-        let (lines, rest) = text.split_at(whole);
         if rest.len() > MAX_WRITE {
             return Err(EINVAL);
         }
         unfinished.extend_from_slice(rest, GFP_KERNEL_ACCOUNT)?;
-        if lines.is_empty() {
-            return Ok(());
-        }
+        // Even with no lines, so that a file which takes none says so.
         file.store(lines).inspect_err(|_| unfinished.clear())
     }
 }

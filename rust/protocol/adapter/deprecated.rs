@@ -83,8 +83,9 @@ impl<H: Host> Adapter<H> {
     pub fn take_back(&mut self, id: TransmitId) -> Result<(), TransmitId> {
         let untried = self
             .queue
-            .remove(&|it| it.id == id.0 && it.failed_attempts == 0);
-        self.replies.remove(&mut self.host, untried.ok_or(id)?.id);
+            .remove(&|it| it.id == id.0.id && it.failed_attempts == 0);
+        self.replies
+            .remove(&mut self.host, untried.ok_or(id)?.key());
         self.settle();
         Ok(())
     }

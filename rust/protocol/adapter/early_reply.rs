@@ -16,12 +16,18 @@ pub struct Admitted {
     pub(super) is_reply: bool,
     /// It may be the reply to a request whose result had not come, and so is never rejected.
     pub(super) is_early: bool,
+    /// That of the request which it answers, or may.
+    pub(super) sequence: u32,
 }
 
 impl Admitted {
-    /// The message.
-    pub fn message(&self) -> &Message {
-        &self.message
+    /// The message as the driver is offered it. The driver sees it only once, so it has its
+    /// request's sequence number even if that request's result has yet to come.
+    pub fn message(&self) -> Message {
+        Message {
+            sequence: self.sequence,
+            ..self.message
+        }
     }
 }
 

@@ -4,11 +4,12 @@
 
 use super::{
     host::{deliver_to, Handle, HandleList, Host},
+    rules::Rules,
     transfer::HandleId,
 };
 use crate::{
-    event::End, Event, EventFlags, EventKind, Follower, Initiator, Line, Message, Mode, Nanos,
-    Refusal, State,
+    event::End, Event, EventFlags, EventKind, Follower, Frame, Initiator, Line, Message, Mode,
+    Nanos, Refusal, State,
 };
 
 /// The handles that receive the same things.
@@ -44,6 +45,30 @@ pub struct Readiness {
     pub event: bool,
     /// Queue a transmit.
     pub transmit: bool,
+}
+
+/// Received frames that were dropped on their way to the adapter, by who would have got them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DroppedFrames {
+    all: u32,
+    for_monitors: u32,
+    for_followers: u32,
+}
+
+impl DroppedFrames {
+    /// Counts one more. If it is not known, it may have been for anybody.
+    pub fn add(&mut self, frame: Option<&Frame>, rules: &Rules) {
+        let is_for_us = frame.is_none_or(|it| rules.is_for_us(it));
+        let is_admitted = frame.is_none_or(|it| rules.admits(it));
+        self.all = self.all.saturating_add(1);
+        self.for_monitors = self.for_monitors.saturating_add(is_for_us.into());
+        self.for_followers = self.for_followers.saturating_add(is_admitted.into());
+    }
+
+    /// How many there are.
+    pub fn count(&self) -> u32 {
+        self.all
+    }
 }
 
 #[derive(Default)]
@@ -160,6 +185,35 @@ impl Handles {
         }
     }
 
+    /// Gives each follower and monitor the count of the frames that it has missed.
+    pub(super) fn post_dropped(&self, host: &mut impl Host, dropped: DroppedFrames) {
+        let (at, flags) = (host.now(), EventFlags::NONE);
+        let lost = |count| {
+            let kind = EventKind::LostMessages(count);
+            (count > 0).then_some(Event { at, flags, kind })
+        };
+        for (group, count) in [
+            (Group::AllMonitors, dropped.all),
+            (Group::Monitors, dropped.for_monitors),
+            (Group::Followers, dropped.for_followers),
+        ] {
+            let Some(event) = lost(count) else { continue };
+            match (group, self.exclusive_follower) {
+                (Group::Followers, Some((id, _))) => {
+                    if let Some(handle) = host.handle(id) {
+                        handle.events.insert(End::Back, event);
+                    }
+                    host.wake_handle(id);
+                }
+                _ => post(
+                    host,
+                    core::slice::from_ref(&self.groups[group as usize]),
+                    event,
+                ),
+            }
+        }
+    }
+
     pub(super) fn set_has_connector(&mut self, known: bool) {
         self.has_connector = known;
     }
@@ -185,7 +239,7 @@ impl Handles {
         at: Nanos,
         flags: EventFlags,
     ) {
-        self.levels[line as usize] = Some(high);
+        self.set_level(line, Some(high));
         let groups = match line {
             Line::Cec => core::slice::from_ref(&self.groups[Group::PinMonitors as usize]),
             Line::Hotplug | Line::Power => &self.groups,
@@ -194,9 +248,8 @@ impl Handles {
         post(host, groups, Event { at, flags, kind });
     }
 
-    /// The driver no longer reports the level of the wire.
-    pub(super) fn forget_cec_level(&mut self) {
-        self.levels[Line::Cec as usize] = None;
+    pub(super) fn set_level(&mut self, line: Line, high: Option<bool>) {
+        self.levels[line as usize] = high;
     }
 }
 

@@ -4,7 +4,7 @@
 
 use super::{
     early_reply::Admitted,
-    handles::{Group, Readiness},
+    handles::{DroppedFrames, Group, Readiness},
     hardware::{Command, Token},
     host::Host,
     hotplug::Hotplug,
@@ -36,6 +36,11 @@ impl<H: Host> Adapter<H> {
     /// Takes on the new handle that the host keeps under `id`.
     pub fn open(&mut self, id: HandleId) {
         self.handles.open(&mut self.host, id, &self.claim.state());
+    }
+
+    /// Replaces the level of `line` that new handles are told. With `None`, they are told none.
+    pub fn set_initial_level(&mut self, line: Line, high: Option<bool>) {
+        self.handles.set_level(line, high);
     }
 
     /// Lets go of a handle, after which the host may drop it. Its frames are still sent, but their
@@ -204,6 +209,7 @@ impl<H: Host> Adapter<H> {
                 ..message
             },
             origin,
+            kept_by,
         );
         let Outgoing { id, message, .. } = queued.ok_or(Refusal::QueueFull)?;
         let transfer = Transfer {
@@ -214,7 +220,7 @@ impl<H: Host> Adapter<H> {
         };
         self.replies.add(&mut self.host, transfer);
         self.settle();
-        let ticket = sender.blocking.then_some(TransmitId(id));
+        let ticket = sender.blocking.then_some(TransmitId(transfer.key()));
         Ok(Submitted { message, ticket })
     }
 
@@ -230,10 +236,10 @@ impl<H: Host> Adapter<H> {
     }
 
     /// Calls a transmit off, as far as that is possible, for a caller that will not collect it.
-    pub fn abandon(&mut self, TransmitId(id): TransmitId) {
+    pub fn abandon(&mut self, TransmitId(key): TransmitId) {
         let (replies, mut recipients) = self.replies();
-        replies.abandon(&mut recipients, id);
-        self.cancel(NEVER, &|it| it.id == id);
+        replies.abandon(&mut recipients, key);
+        self.cancel(NEVER, &|it| it.id == key.id);
         self.settle();
     }
 
@@ -297,9 +303,9 @@ impl<H: Host> Adapter<H> {
         } else if rules.is_for_us(frame) && !frame.is_poll() {
             matched = self.match_reply(&mut message);
         }
-        let is_early =
-            rules.admits(frame) && matched.is_none() && self.may_be_early_reply(&message);
-        if is_early {
+        let early_for = (self.request_in_flight_for(&message))
+            .filter(|_| rules.admits(frame) && matched.is_none());
+        if early_for.is_some() {
             self.early_reply.hold(message);
         } else if rules.is_for_us(frame) {
             self.handles.show_monitors(&mut self.host, &message);
@@ -312,7 +318,8 @@ impl<H: Host> Adapter<H> {
         rules.admits(frame).then_some(Admitted {
             message,
             is_reply,
-            is_early,
+            is_early: early_for.is_some(),
+            sequence: early_for.unwrap_or(message.sequence),
         })
     }
 
@@ -332,16 +339,14 @@ impl<H: Host> Adapter<H> {
         }
     }
 
-    /// Whether `message` could be the reply to the frame that the driver holds.
-    fn may_be_early_reply(&self, message: &Message) -> bool {
-        self.transmitter
-            .current_since()
-            .is_some_and(|(request, since)| {
-                message.rx_at >= since + least_time(request.frame()) + least_time(&message.frame)
-                    && answers(&message.frame, &request.message, self.state().addresses)
-                    && (self.replies.find(&self.host, request.id))
-                        .is_some_and(|it| it.wants_reply())
-            })
+    /// The sequence number of the frame that the driver holds, if `message` could be its reply.
+    fn request_in_flight_for(&self, message: &Message) -> Option<u32> {
+        let (request, since) = self.transmitter.current_since()?;
+        let earliest = since + least_time(request.frame()) + least_time(&message.frame);
+        let could_be = message.rx_at >= earliest
+            && answers(&message.frame, &request.message, self.state().addresses)
+            && (self.replies.find(&self.host, request.key())).is_some_and(|it| it.wants_reply());
+        could_be.then_some(request.message.sequence)
     }
 
     /// Has the core act on a message, or passes it to the followers.
@@ -355,6 +360,13 @@ impl<H: Host> Adapter<H> {
     /// Counts a frame that was received, and could not be made sense of or passed on.
     pub fn receive_failed(&mut self) {
         self.counters.add(Counter::BadFrames, 1);
+    }
+
+    /// Counts frames that the host had no room for, and tells those who would have got them.
+    pub fn frames_dropped(&mut self, dropped: DroppedFrames) {
+        self.counters.add(Counter::BadFrames, dropped.count());
+        self.reports_dropped(dropped.count());
+        self.handles.post_dropped(&mut self.host, dropped);
     }
 
     /// Counts reports of the driver's that the host could not pass on.
@@ -378,6 +390,13 @@ impl<H: Host> Adapter<H> {
     /// Whether the hardware is switched on.
     pub fn is_enabled(&self) -> bool {
         self.hardware.is_enabled()
+    }
+
+    /// While the driver is probing, the adapter starts nothing of its own accord: no claim, no
+    /// wake of the TV and no recovery.
+    pub fn set_probing(&mut self, is_probing: bool) {
+        self.is_probing = is_probing;
+        self.settle();
     }
 
     /// Whether [`Self::next_command`] has one.
@@ -443,7 +462,7 @@ impl<H: Host> Adapter<H> {
                 }
             }
             Command::GiveUp(token) => self.timed_out(token, now),
-            Command::MonitorPin(false) => self.handles.forget_cec_level(),
+            Command::MonitorPin(false) => self.handles.set_level(Line::Cec, None),
             Command::Enable(true) if ok => self.restarts.call_off(),
             Command::Enable(failed) => {
                 self.hardware.switched_off(failed);
@@ -500,8 +519,15 @@ impl<H: Host> Adapter<H> {
         self.hardware.keep_on_in_restarts();
     }
 
+    fn restart_deadline(&self) -> Nanos {
+        if self.is_probing {
+            return NEVER;
+        }
+        self.restarts.deadline()
+    }
+
     fn restart_if_due(&mut self, now: Nanos) {
-        if self.restarts.deadline() <= now {
+        if self.restart_deadline() <= now {
             self.restarts.call_off();
             self.counters.add(Counter::Restarts, 1);
             (self.host).explain(format_args!("programming the hardware again"));
@@ -519,7 +545,7 @@ impl<H: Host> Adapter<H> {
             self.replies.deadline(),
             self.hotplug_deadline(),
             self.sleep.deadline(self.tv.holds_up_sleep()),
-            self.restarts.deadline(),
+            self.restart_deadline(),
             self.conflicts.deadline(),
             if self.can_recheck() {
                 self.recheck.deadline()
@@ -571,7 +597,11 @@ impl<H: Host> Adapter<H> {
             .tv
             .act(&situation, now, &mut |why| self.host.explain(why))
         {
-            if self.queue.push(Message::new(frame), Origin::Tv).is_none() {
+            if self
+                .queue
+                .push(Message::new(frame), Origin::Tv, None)
+                .is_none()
+            {
                 self.tv.said(&frame, TxStatus::ABORTED, now);
             }
         }

@@ -43,7 +43,7 @@ mod tests;
 #[allow(deprecated)]
 pub use deprecated::{Inheritance, Legacies, Legacy, Ticket};
 pub use early_reply::Admitted;
-pub use handles::Readiness;
+pub use handles::{DroppedFrames, Readiness};
 pub use hardware::{Command, Token};
 pub use host::{Handle, Host, RECEIVE_QUEUE_LEN};
 pub use hotplug::Debounce;

@@ -6,10 +6,10 @@
 //! before this adapter does, so the only turn that is left for a program is between a request and
 //! its answer.
 
-use super::transfer::{Origin, Outgoing};
+use super::transfer::{HandleId, Origin, Outgoing};
 use crate::{
     timing::{frame_time, millis, BITS_PER_BYTE},
-    Frame, LogAddr, Message, Nanos, Ring, SignalFree,
+    Frame, LogAddr, Message, MessageFlags, Nanos, Ring, SignalFree,
 };
 
 /// The frames of programs and drivers that wait for the wire: a second of the shortest ones.
@@ -47,6 +47,7 @@ impl TransmitQueue {
             message: Message::new(Frame::poll(LogAddr::TV, LogAddr::TV)),
             origin: Origin::Program,
             failed_attempts: 0,
+            kept_by: None,
         };
         Self {
             frames: Ring::new([unused; PLACES]),
@@ -81,7 +82,12 @@ impl TransmitQueue {
     }
 
     /// Queues `message` if there is room, and numbers it unless it has a number.
-    pub(super) fn push(&mut self, mut message: Message, origin: Origin) -> Option<Outgoing> {
+    pub(super) fn push(
+        &mut self,
+        mut message: Message,
+        origin: Origin,
+        kept_by: Option<HandleId>,
+    ) -> Option<Outgoing> {
         // Nothing is to be sent from an address that is being checked, and a sleep will not wait.
         let is_urgent = matches!(origin, Origin::Poll | Origin::Tv);
         let has_room = match origin {
@@ -100,6 +106,7 @@ impl TransmitQueue {
             message,
             origin,
             failed_attempts: 0,
+            kept_by,
         };
         match is_urgent {
             true => self.frames.push_front(outgoing),
@@ -111,7 +118,7 @@ impl TransmitQueue {
     /// Queues a poll of `address`, and returns its ID.
     pub(super) fn push_poll(&mut self, address: LogAddr) -> Option<u64> {
         let poll = Message::new(Frame::poll(address, address));
-        Some(self.push(poll, Origin::Poll)?.id)
+        Some(self.push(poll, Origin::Poll, None)?.id)
     }
 
     /// Returns a frame that the driver held to the front, where a place is kept for it.
@@ -134,6 +141,15 @@ impl TransmitQueue {
 
     /// Whether this frame of a program goes ahead of what the core has queued.
     pub(super) fn has_its_turn(&self, program: &Outgoing, now: Nanos) -> bool {
+        // One that is not from an address of ours need not wait for the end of a claim.
+        let needs_no_address = program.message.flags.has(MessageFlags::RAW)
+            || program.frame().initiator() == LogAddr::UNREGISTERED;
+        let is_later_in_a_claim = |it: &Outgoing| {
+            matches!(it.origin, Origin::Poll | Origin::Announcement) && it.id > program.id
+        };
+        if needs_no_address && self.core_frames().all(is_later_in_a_claim) {
+            return true;
+        }
         let time = turn_time(program) + self.core_frames().map(turn_time).sum::<Nanos>();
         self.core_frames().all(|it| it.origin == Origin::Answer)
             && (self.passed_over_at).is_some_and(|at| time <= ANSWER_TIME || at + PATIENCE <= now)

@@ -10,7 +10,7 @@ use super::{
     host::{deliver_to, HandleList, Host},
     queue::TRANSMIT_QUEUE_LEN,
     status::{Counter, Counters},
-    transfer::{Ending, HandleId, Outgoing, Sender, Stage, Transfer},
+    transfer::{Ending, HandleId, Outgoing, Sender, Stage, Transfer, TransferKey},
 };
 use crate::{
     opcode,
@@ -65,7 +65,10 @@ pub(super) struct Replies<H: Host> {
     shared: Transfers<H>,
     /// The handles that have used a buffer of their own.
     askers: Askers,
-    /// The earliest of any wait.
+    /// How many requests have been sent, and wait for replies.
+    wait_count: usize,
+    /// No wait ends before this. It may be that of a wait which has been abandoned, because finding
+    /// the next each time would make closing many handles quadratic.
     deadline: Nanos,
 }
 
@@ -74,6 +77,7 @@ impl<H: Host> Replies<H> {
         Self {
             shared: Ring::new(buffer),
             askers: Askers::default(),
+            wait_count: 0,
             deadline: NEVER,
         }
     }
@@ -101,8 +105,10 @@ impl<H: Host> Replies<H> {
         (self.shared.refs()).any(|it| it.message.sequence == sequence && is_open(it))
     }
 
-    pub(super) fn find(&self, host: &H, id: u64) -> Option<Transfer> {
-        self.all(host).find(|it| it.id == id).copied()
+    pub(super) fn find(&self, host: &H, key: TransferKey) -> Option<Transfer> {
+        let own = (key.kept_by).and_then(|id| host.inspect_handle(id)?.requests.as_ref());
+        let mut transfers = own.unwrap_or(&self.shared).refs();
+        transfers.find(|it| it.id == key.id).copied()
     }
 
     fn buffer<'a>(&'a mut self, host: &'a mut H, of: Option<HandleId>) -> &'a mut Transfers<H> {
@@ -110,14 +116,16 @@ impl<H: Host> Replies<H> {
         own.unwrap_or(&mut self.shared)
     }
 
-    pub(super) fn remove(&mut self, host: &mut H, id: u64) -> Option<Transfer> {
-        let kept_by = self.find(host, id)?.kept_by;
-        self.buffer(host, kept_by).take_first(|it| it.id == id)
+    pub(super) fn remove(&mut self, host: &mut H, key: TransferKey) -> Option<Transfer> {
+        (self.buffer(host, key.kept_by)).take_first(|it| it.id == key.id)
     }
 
     fn update_deadline(&mut self, host: &H) {
         let deadlines = self.all(host).filter_map(Transfer::reply_deadline);
-        self.deadline = deadlines.min().unwrap_or(NEVER);
+        let (count, first) =
+            deadlines.fold((0, NEVER), |(count, first), at| (count + 1, first.min(at)));
+        self.wait_count = count;
+        self.deadline = first;
     }
 
     /// Refuses unless there is a place for the result of `message`, and says whose buffer has it.
@@ -156,7 +164,7 @@ impl<H: Host> Replies<H> {
         (sent, ending): (&Outgoing, Ending),
         can_get_reply: bool,
     ) -> bool {
-        let owned = self.remove(to.host, sent.id);
+        let owned = self.remove(to.host, sent.key());
         let wants_reply = sent.was_sent() && owned.is_some_and(|it| it.wants_reply());
         let mut transfer = owned.unwrap_or(Transfer::unowned(sent.id, sent.message));
         transfer.message = sent.message;
@@ -166,6 +174,7 @@ impl<H: Host> Replies<H> {
             let deadline = to.host.now() + millis(sent.message.timeout_ms);
             transfer.stage = Stage::AwaitingReply(deadline);
             self.deadline = self.deadline.min(deadline);
+            self.wait_count += 1;
             self.add(to.host, transfer);
             return true;
         } else {
@@ -184,7 +193,7 @@ impl<H: Host> Replies<H> {
     ) -> Option<bool> {
         let is_answered = |it: &&Transfer| answers(&received.frame, &it.message, ours);
         let answered = self.waits(to.host).filter(is_answered);
-        let oldest = answered.map(|it| it.id).min()?;
+        let oldest = answered.min_by_key(|it| it.id)?.key();
         let mut transfer = self.remove(to.host, oldest)?;
         let request = &mut transfer.message;
         request.rx = RxStatus::OK;
@@ -203,8 +212,10 @@ impl<H: Host> Replies<H> {
     /// Ends the waits whose deadline is `time` or earlier, each handle's in their order.
     pub(super) fn end_waits(&mut self, to: &mut Recipients<'_, H>, time: Nanos, why: RxStatus) {
         let is_due = |it: &Transfer| it.reply_deadline().is_some_and(|at| at <= time);
-        let mut next =
-            (self.deadline <= time && self.deadline != NEVER).then_some(self.askers.first());
+        if self.deadline > time || self.deadline == NEVER {
+            return;
+        }
+        let mut next = Some(self.askers.first());
         while let Some(keeper) = next {
             while let Some(wait) = self.buffer(to.host, keeper).take_first(is_due) {
                 self.end_without_reply(to, wait, why);
@@ -215,17 +226,21 @@ impl<H: Host> Replies<H> {
     }
 
     /// The result of a blocking transmit, if that has ended.
-    pub(super) fn collect(&mut self, host: &mut H, id: u64) -> Option<Message> {
-        self.find(host, id).filter(|it| it.stage == Stage::Ended)?;
-        Some(self.remove(host, id)?.message)
+    pub(super) fn collect(&mut self, host: &mut H, key: TransferKey) -> Option<Message> {
+        self.find(host, key).filter(|it| it.stage == Stage::Ended)?;
+        Some(self.remove(host, key)?.message)
     }
 
     /// Nobody wants the result of this transmit any more.
-    pub(super) fn abandon(&mut self, to: &mut Recipients<'_, H>, id: u64) {
-        let removed = self.remove(to.host, id);
+    pub(super) fn abandon(&mut self, to: &mut Recipients<'_, H>, key: TransferKey) {
+        let removed = self.remove(to.host, key);
         if let Some(wait) = removed.filter(|it| it.reply_deadline().is_some()) {
-            self.end_without_reply(to, Transfer::unowned(id, wait.message), RxStatus::ABORTED);
-            self.update_deadline(to.host);
+            let unowned = Transfer::unowned(key.id, wait.message);
+            self.end_without_reply(to, unowned, RxStatus::ABORTED);
+            self.wait_count = self.wait_count.saturating_sub(1);
+            if self.wait_count == 0 {
+                self.deadline = NEVER;
+            }
         }
     }
 
@@ -233,11 +248,11 @@ impl<H: Host> Replies<H> {
     pub(super) fn close(&mut self, to: &mut Recipients<'_, H>, handle: HandleId) {
         let is_its_own = |it: &&Transfer| it.handle == Some(handle);
         for keeper in [None, Some(handle)] {
-            while let Some(id) = {
+            while let Some(key) = {
                 let mut transfers = self.buffer(to.host, keeper).refs();
-                transfers.find(is_its_own).map(|it| it.id)
+                transfers.find(is_its_own).map(Transfer::key)
             } {
-                self.abandon(to, id);
+                self.abandon(to, key);
             }
         }
         self.askers.remove(to.host, handle);

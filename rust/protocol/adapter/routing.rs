@@ -62,6 +62,8 @@ pub struct Adapter<H: Host> {
     pub(super) hardware: Hardware,
     pub(super) restarts: Restarts,
     pub(super) sleep: Sleep,
+    /// The driver is not ready for anything that it or a program has not asked for.
+    pub(super) is_probing: bool,
 
     pub(super) counters: Counters,
     /// What the adapter started with, unless the user had set that.
@@ -92,6 +94,7 @@ impl<H: Host> Adapter<H> {
             hardware: Hardware::default(),
             restarts: Restarts::default(),
             sleep: Sleep::default(),
+            is_probing: false,
             counters: Counters::default(),
             default_settings: None,
             was_writable: false,
@@ -139,7 +142,7 @@ impl<H: Host> Adapter<H> {
     /// The identity is the exclusive follower's, which may not follow a change: libcec does not.
     pub(super) fn can_recheck(&self) -> bool {
         let is_free = self.handles.exclusive_follower().is_none() && !self.state().claiming;
-        is_free && self.sleep.is_awake() && self.has_power()
+        is_free && self.sleep.is_awake() && self.has_power() && !self.is_probing
     }
 
     pub(super) fn has_unsent(&self, picks: fn(&Outgoing) -> bool) -> bool {
@@ -170,7 +173,9 @@ impl<H: Host> Adapter<H> {
             state: self.state(),
             has_power: self.has_power(),
             needs_hotplug: self.config.needs_hotplug(),
-            is_settled: self.sleep.is_awake() && !self.has_unsent(is_about_addresses),
+            is_settled: self.sleep.is_awake()
+                && !self.is_probing
+                && !self.has_unsent(is_about_addresses),
             has_program_frames: self.has_unsent(|it| !it.is_core()),
             has_follower: self.handles.has_follower(),
         }
@@ -191,7 +196,9 @@ impl<H: Host> Adapter<H> {
         let now = self.host.now();
         self.claim_playback();
         loop {
-            self.tv.follow(&self.tv_situation(), now);
+            if !self.is_probing {
+                self.tv.follow(&self.tv_situation(), now);
+            }
             let (state, can_poll) = (self.state(), self.can_recheck());
             let poll = &mut |address| self.queue.push_poll(address);
             if let Some(conclusion) = self.claim.advance(&mut *poll) {
@@ -288,7 +295,8 @@ impl<H: Host> Adapter<H> {
     // Its identities would add to the stack frame of `settle`.
     #[inline(never)]
     fn claim_playback(&mut self) {
-        if self.config.capabilities.has(Capabilities::LOG_ADDRS) && !self.claim.is_removed() {
+        let is_in_service = !self.is_probing && !self.claim.is_removed();
+        if is_in_service && self.config.capabilities.has(Capabilities::LOG_ADDRS) {
             if let Some(identity) = self.tv.change_of_identity(&self.state()) {
                 self.change_identity(identity);
             }
@@ -354,7 +362,7 @@ impl<H: Host> Adapter<H> {
 
     pub(super) fn say(&mut self, frame: Frame, origin: Origin) {
         // Without power the frame would wait for hotplug to return, which can take hours.
-        if !self.has_power() || self.queue.push(Message::new(frame), origin).is_none() {
+        if !self.has_power() || self.queue.push(Message::new(frame), origin, None).is_none() {
             self.counters.add(Counter::DroppedAnswers, 1);
             return self.host.note(Note::AnswerDropped(&frame));
         }
@@ -457,6 +465,7 @@ impl<H: Host> Adapter<H> {
                 message,
                 is_reply,
                 is_early: true,
+                sequence: message.sequence,
             });
         }
     }

@@ -22,7 +22,7 @@ fn frame(text: &str) -> Frame {
 fn outgoing(text: &str) -> Outgoing {
     let message = Message::new(frame(text));
     { TransmitQueue::EMPTY }
-        .push(message, Origin::Program)
+        .push(message, Origin::Program, None)
         .unwrap()
 }
 
@@ -86,9 +86,9 @@ fn the_core_answers_rejects_or_leaves_a_message_to_followers() {
 #[test]
 fn the_queue_gives_a_poll_then_an_answer_then_a_programs_frame() {
     let (mut queue, message) = (TransmitQueue::EMPTY, Message::new(frame("40:04")));
-    let accepted = core::iter::from_fn(|| queue.push(message, Origin::Program)).count();
+    let accepted = core::iter::from_fn(|| queue.push(message, Origin::Program, None)).count();
     assert_eq!(accepted, TRANSMIT_QUEUE_LEN);
-    queue.push(message, Origin::Answer).unwrap();
+    queue.push(message, Origin::Answer, None).unwrap();
     queue.push_poll(LogAddr::TV).unwrap();
     for origin in [Origin::Poll, Origin::Answer, Origin::Program] {
         let next = *queue.next(|_| true, 0).unwrap();

@@ -21,7 +21,14 @@ pub struct Sender {
 
 /// Names a blocking transmit. Unlike its sequence number, this is never used again.
 #[derive(Debug)]
-pub struct TransmitId(pub(super) u64);
+pub struct TransmitId(pub(super) TransferKey);
+
+/// Names a [`Transfer`] and says where it is, so that no other handle's need be searched.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TransferKey {
+    pub(super) id: u64,
+    pub(super) kept_by: Option<HandleId>,
+}
 
 /// An accepted transmit.
 #[derive(Debug)]
@@ -58,9 +65,18 @@ pub(super) struct Outgoing {
     pub(super) message: Message,
     pub(super) origin: Origin,
     pub(super) failed_attempts: u8,
+    /// As its [`Transfer`] has it.
+    pub(super) kept_by: Option<HandleId>,
 }
 
 impl Outgoing {
+    pub(super) fn key(&self) -> TransferKey {
+        TransferKey {
+            id: self.id,
+            kept_by: self.kept_by,
+        }
+    }
+
     pub(super) fn is_core(&self) -> bool {
         !matches!(self.origin, Origin::Program | Origin::Driver)
     }
@@ -133,6 +149,13 @@ impl Transfer {
             handle: None,
             blocking: false,
             kept_by: None,
+        }
+    }
+
+    pub(super) fn key(&self) -> TransferKey {
+        TransferKey {
+            id: self.id,
+            kept_by: self.kept_by,
         }
     }
 

@@ -16,7 +16,7 @@ pub(crate) struct Situation {
     pub(crate) state: State,
     pub(crate) has_power: bool,
     pub(crate) needs_hotplug: bool,
-    /// The adapter is awake, and is not checking or announcing its addresses.
+    /// The adapter is awake and probed, and is not checking or announcing its addresses.
     pub(crate) is_settled: bool,
     pub(crate) has_program_frames: bool,
     pub(crate) has_follower: bool,

@@ -2,6 +2,7 @@
 /* The display driver that a CEC chip belongs to, and the files that control the two. */
 
 #include <linux/debugfs.h>
+#include <linux/delay.h>
 #include <linux/hrtimer.h>
 #include <linux/module.h>
 #include <linux/of.h>
@@ -22,6 +23,10 @@ MODULE_PARM_DESC(port, "The platform or PCI device in whose name the notifier is
 static char *port_name;
 module_param(port_name, charp, 0444);
 MODULE_PARM_DESC(port_name, "The name under which each of its outputs is registered");
+
+static unsigned int probe_ms;
+module_param(probe_ms, uint, 0444);
+MODULE_PARM_DESC(probe_ms, "How long the display's probe goes on after it has made the chip's device");
 
 static const struct model *const models[] = {
 	&dw_hdmi_model, &tda9950_model, &tda998x_model, &tda19988_model,
@@ -163,6 +168,7 @@ static int display_probe(struct platform_device *pdev)
 	struct dentry *dir = debugfs_create_dir(KBUILD_MODNAME, NULL);
 	struct device *dev = &pdev->dev;
 	int irq = devm_add_action_or_reset(dev, remove_files, dir) ?: line_add(dev, dir);
+	int error;
 
 	if (irq < 0)
 		return irq;
@@ -171,7 +177,10 @@ static int display_probe(struct platform_device *pdev)
 	if (IS_ERR(model_port))
 		return PTR_ERR(model_port);
 	add_files(dir);
-	return devm_add_action_or_reset(dev, disconnect, model_port) ?: model->attach(dev, irq);
+	error = devm_add_action_or_reset(dev, disconnect, model_port) ?: model->attach(dev, irq);
+	if (probe_ms)
+		msleep(probe_ms);
+	return error;
 }
 
 static int display_suspend(struct device *dev)

@@ -16,8 +16,27 @@ cec-peers := $(if $(CONFIG_CEC_CORE),pulse8-cec dw-hdmi-cec rainshadow-cec extro
 # In the kernel this file is part of a larger module, and so does not say what it is.
 cec-peer-info-drm_hdmi_cec_helper := MODULE_LICENSE("GPL");\nMODULE_DESCRIPTION("HDMI CEC helper");\n
 
+# $(call cec-spied,NAME,HEADER,SOURCES): a driver of drivers/media/cec/platform, after a header of ../probing.
+define cec-spied
+cec-peers += spied-$(1)
+cec-peer-header-spied-$(1) := $(src)/tools/testing/probing/$(2)
+cec-peer-spied-$(1) := $(addprefix drivers/media/cec/platform/,$(3))
+endef
+ifeq ($(call cec-missing,CEC_NOTIFIER COMMON_CLK REGMAP_MMIO),)
+$(eval $(call cec-spied,ao-cec,board.h,meson/ao-cec.c))
+$(eval $(call cec-spied,ao-cec-g12a,board.h,meson/ao-cec-g12a.c))
+$(eval $(call cec-spied,s5p-cec,board.h,s5p/s5p_cec.c s5p/exynos_hdmi_cecctrl.c))
+$(eval $(call cec-spied,stih-cec,board.h,sti/stih-cec.c))
+$(eval $(call cec-spied,stm32-cec,board.h,stm32/stm32-cec.c))
+$(eval $(call cec-spied,tegra-cec,board.h,tegra/tegra_cec.c))
+$(if $(CONFIG_X86),$(eval $(call cec-spied,seco-cec,board.h,seco/seco-cec.c)))
+$(if $(CONFIG_CEC_PIN),$(eval $(call cec-spied,cec-gpio,spy.h,cec-gpio/cec-gpio.c)))
+$(if $(CONFIG_CEC_CROS_EC),$(eval $(call cec-spied,cros-ec-cec,spy.h,cros-ec/cros-ec-cec.c)))
+endif
+
 quiet_cmd_cec_peer = GEN     $@
-      cmd_cec_peer = { printf '$(pound)include "$(CEC_KERNEL_SOURCE)/%s"\n' $(cec-peer-$*); \
+      cmd_cec_peer = { $(if $(cec-peer-header-$*),echo '$(pound)include "$(cec-peer-header-$*)"';) \
+	printf '$(pound)include "$(CEC_KERNEL_SOURCE)/%s"\n' $(cec-peer-$*); \
 	printf '$(cec-peer-info-$*)'; } > $@
 
 obj-m += $(cec-peers:=.o)

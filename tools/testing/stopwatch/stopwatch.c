@@ -18,6 +18,8 @@ MODULE_PARM_DESC(adapters, "How many adapters to make");
 
 static u64 transmit_ns, receiving_ns, received_ns;
 static struct platform_device *device;
+/* Not tied to a CPU, as a chip is not. */
+static struct workqueue_struct *wire;
 
 struct port {
 	struct cec_adapter *adap;
@@ -49,7 +51,7 @@ static int port_transmit(struct cec_adapter *adap, u8 attempts, u32 free_time, s
 	transmit_ns = ktime_get_ns();
 	/* Every address is free. */
 	port->status = msg->len == 1 ? CEC_TX_STATUS_NACK : CEC_TX_STATUS_OK;
-	schedule_delayed_work(&port->done, 2);
+	queue_delayed_work(wire, &port->done, 2);
 	return 0;
 }
 
@@ -59,9 +61,9 @@ static const struct cec_adap_ops port_ops = {
 	.adap_transmit = port_transmit,
 };
 
-static int receive_set(void *adap, u64 any)
+static int receive_set(void *adap, u64 opcode)
 {
-	struct cec_msg msg = { .len = 2, .msg = { 0x04, CEC_MSG_STANDBY } };
+	struct cec_msg msg = { .len = 2, .msg = { 0x04, opcode } };
 
 	receiving_ns = ktime_get_ns();
 	cec_received_msg(adap, &msg);
@@ -71,6 +73,13 @@ static int receive_set(void *adap, u64 any)
 	return 0;
 }
 DEFINE_DEBUGFS_ATTRIBUTE(receive_fops, NULL, receive_set, "%llu\n");
+
+static int hotplug_set(void *adap, u64 high)
+{
+	cec_queue_pin_hpd_event(adap, high, ktime_get());
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(hotplug_fops, NULL, hotplug_set, "%llu\n");
 
 #define TICK_NS 5000
 
@@ -143,6 +152,7 @@ static int stopwatch_probe(struct platform_device *pdev)
 	hrtimer_setup(&ticker, tick, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 	dir = debugfs_create_dir(KBUILD_MODNAME, NULL);
 	debugfs_create_file_unsafe("receive", 0200, dir, ports[0].adap, &receive_fops);
+	debugfs_create_file_unsafe("hotplug", 0200, dir, ports[0].adap, &hotplug_fops);
 	debugfs_create_file_unsafe("ticking", 0200, dir, NULL, &ticking_fops);
 	debugfs_create_u64("longest_gap_ns", 0400, dir, &longest_gap_ns);
 	debugfs_create_u64("transmit_ns", 0400, dir, &transmit_ns);
@@ -156,25 +166,32 @@ static struct platform_driver stopwatch_driver = {
 	.driver.name = KBUILD_MODNAME,
 };
 
-static int __init stopwatch_init(void)
-{
-	int error = platform_driver_register(&stopwatch_driver);
-
-	if (error)
-		return error;
-	device = platform_device_register_simple(KBUILD_MODNAME, PLATFORM_DEVID_NONE, NULL, 0);
-	if (IS_ERR(device))
-		platform_driver_unregister(&stopwatch_driver);
-	return PTR_ERR_OR_ZERO(device);
-}
-module_init(stopwatch_init);
-
-static void __exit stopwatch_exit(void)
+static void stopwatch_exit(void)
 {
 	platform_device_unregister(device);
 	platform_driver_unregister(&stopwatch_driver);
+	destroy_workqueue(wire);
 }
 module_exit(stopwatch_exit);
+
+static int __init stopwatch_init(void)
+{
+	int error;
+
+	wire = alloc_workqueue(KBUILD_MODNAME, WQ_UNBOUND, 0);
+	if (!wire)
+		return -ENOMEM;
+	error = platform_driver_register(&stopwatch_driver);
+	if (error) {
+		destroy_workqueue(wire);
+		return error;
+	}
+	device = platform_device_register_simple(KBUILD_MODNAME, PLATFORM_DEVID_NONE, NULL, 0);
+	if (IS_ERR(device))
+		stopwatch_exit();
+	return PTR_ERR_OR_ZERO(device);
+}
+module_init(stopwatch_init);
 
 MODULE_DESCRIPTION("CEC adapters that time their framework");
 MODULE_LICENSE("GPL");

@@ -3,31 +3,30 @@
 //! What an open file does with its mailbox.
 
 use super::{
-    host::{KernelHost, Mailbox},
+    host::{KernelHost, Mailbox, Waiters},
     room::Room,
     state::{AdapterState, Protocol},
 };
-use cec_kernel::{
-    timer,
-    wait::{Sleep, WaitQueue},
-};
+use cec_kernel::{timer, wait::Sleep};
 use cec_protocol::{
-    timing::millis, Event, Follower, Handle, HandleId, Host, Message, Mode, MAX_AWAITED_REPLIES,
-    PIN_QUEUE_LEN, RECEIVE_QUEUE_LEN,
+    timing::millis, Event, Follower, Handle, HandleId, Host, Line, Message, Mode,
+    MAX_AWAITED_REPLIES, PIN_QUEUE_LEN, RECEIVE_QUEUE_LEN,
 };
 use kernel::{prelude::*, sync::Arc};
+
+/// Of the hotplug and 5 V lines.
+pub(crate) type Levels = [(Line, Option<bool>); 2];
 
 /// A mailbox that the adapter serves until this is dropped.
 pub(crate) struct OpenHandle {
     pub(crate) state: Arc<AdapterState>,
     pub(crate) id: HandleId,
-    /// Those who wait for its messages, events or transmits.
-    pub(crate) waiters: Arc<WaitQueue>,
+    pub(crate) waiters: Arc<Waiters>,
 }
 
 impl OpenHandle {
-    pub(crate) fn new(state: Arc<AdapterState>) -> Result<Self> {
-        let waiters = Arc::pin_init(WaitQueue::new(), GFP_KERNEL_ACCOUNT)?;
+    pub(crate) fn new(state: Arc<AdapterState>, levels: Option<Levels>) -> Result<Self> {
+        let waiters = Arc::pin_init(Waiters::new(), GFP_KERNEL_ACCOUNT)?;
         let mailbox = Mailbox {
             queues: Handle::new(Room::default()),
             waiters: waiters.clone(),
@@ -36,6 +35,9 @@ impl OpenHandle {
         let mut protocol = state.lock();
         state.checked(protocol.check_present())?;
         let id = protocol.host.add(mailbox)?;
+        for (line, high) in levels.into_iter().flatten() {
+            protocol.set_initial_level(line, high);
+        }
         protocol.open(id);
         drop(protocol);
         Ok(Self { state, id, waiters })
@@ -117,7 +119,11 @@ impl OpenHandle {
                 .or(timeout_ms.is_none().then_some(Err(EAGAIN))),
             Err(error) => Some(Err(error)),
         };
-        (self.state).wait((&self.waiters, Sleep::Interruptible), deadline, attempt)?
+        (self.state).wait(
+            (&self.waiters.sleepers, Sleep::Interruptible),
+            deadline,
+            attempt,
+        )?
     }
 
     fn put_back(&self, restore: impl FnOnce(&mut Handle<KernelHost>)) {

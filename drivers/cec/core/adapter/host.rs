@@ -3,9 +3,12 @@
 //! The kernel, as the protocol sees it.
 
 use super::{keys::Keys, log::Log, room::Room};
-use cec_kernel::{chrdev::poll, sysfs::PolledFile, wait::WaitQueue};
-use cec_protocol::{Handle, HandleId, Host, Key, Nanos, Note, PhysAddr};
+use cec_kernel::{chrdev::poll, probe::Probes, sysfs::PolledFile, wait::WaitQueue};
+use cec_protocol::{timing::millis, Handle, HandleId, Host, Key, Nanos, Note, PhysAddr};
 use kernel::{prelude::*, sync::Arc};
+
+/// Nothing tells of the end of a probe, so it is looked for this often.
+const PROBE_INTERVAL: Nanos = millis(10);
 
 /// The DRM connector that an adapter belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,10 +19,30 @@ pub struct Connector {
     pub id: u32,
 }
 
+/// Those who wait on one open file.
+#[pin_data]
+pub(crate) struct Waiters {
+    /// In an ioctl, for a message, an event or a result.
+    #[pin]
+    pub(super) sleepers: WaitQueue,
+    /// In poll or epoll. Only these can wait for room to transmit.
+    #[pin]
+    pub(crate) pollers: WaitQueue,
+}
+
+impl Waiters {
+    pub(super) fn new() -> impl PinInit<Self> {
+        pin_init!(Self {
+            sleepers <- WaitQueue::new(),
+            pollers <- WaitQueue::new(),
+        })
+    }
+}
+
 /// All that an adapter knows of an open file.
 pub(super) struct Mailbox {
     pub(super) queues: Handle<KernelHost>,
-    pub(super) waiters: Arc<WaitQueue>,
+    pub(super) waiters: Arc<Waiters>,
 }
 
 // The allocator's next size is twice as much.
@@ -35,6 +58,8 @@ pub(crate) struct KernelHost {
     pub(super) wakes_adapter: bool,
     /// What the timer is set to.
     pub(crate) deadline: Option<Nanos>,
+    /// The driver's probes while they run, and when to look at them again.
+    pub(crate) probes: Option<(Probes, Nanos)>,
     pub(crate) keys: Keys,
     log: Arc<Log>,
     /// The N of `/dev/cecN`, once there is one.
@@ -54,6 +79,7 @@ impl KernelHost {
             first_free: 0,
             wakes_adapter: false,
             deadline: None,
+            probes: None,
             keys: Keys::default(),
             log,
             node: None,
@@ -62,6 +88,11 @@ impl KernelHost {
             source_file: None,
             source: PhysAddr::INVALID,
         }
+    }
+
+    /// Has the adapter look at `probes` in a moment.
+    pub(crate) fn watch(&mut self, probes: Probes) {
+        self.probes = Some((probes, self.now() + PROBE_INTERVAL));
     }
 
     pub(super) fn add(&mut self, mailbox: KBox<Mailbox>) -> Result<HandleId> {
@@ -86,7 +117,7 @@ impl KernelHost {
 
     /// One queue for all would keep interrupts off for as long as it takes to wake them all.
     pub(super) fn wake_writers(&self) {
-        (self.mailboxes.iter().flatten()).for_each(|it| it.waiters.wake(poll::WRITABLE));
+        (self.mailboxes.iter().flatten()).for_each(|it| it.waiters.pollers.wake(poll::WRITABLE));
     }
 }
 
@@ -108,7 +139,8 @@ impl Host for KernelHost {
 
     fn wake_handle(&mut self, id: HandleId) {
         if let Some(Some(mailbox)) = self.mailboxes.get(id.0 as usize) {
-            mailbox.waiters.wake_all();
+            mailbox.waiters.sleepers.wake_all();
+            mailbox.waiters.pollers.wake_all();
         }
     }
 

@@ -4,8 +4,8 @@
 
 use super::{host::Connector, room::Room};
 use cec_protocol::{
-    Capabilities, Frame, Line, Message, Nanos, PhysAddr, Refusal, Request, Ring, Rules, Token,
-    TxReport, TxStatus,
+    Capabilities, DroppedFrames, Frame, Line, Message, Nanos, PhysAddr, Refusal, Request, Ring,
+    Rules, Token, TxReport, TxStatus,
 };
 use kernel::prelude::*;
 
@@ -48,10 +48,12 @@ impl Report {
 
 #[derive(Default)]
 pub(super) struct Losses {
-    /// The frames that were received and cannot be passed on, for whatever reason.
-    pub(super) frames: u32,
-    /// The reports that there was no room for.
-    pub(super) overflowed: u32,
+    /// The frames that the driver could not pass on.
+    pub(super) failed: u32,
+    /// The frames that there was no room for.
+    pub(super) frames: DroppedFrames,
+    /// The other reports that there was no room for.
+    pub(super) other_reports: u32,
 }
 
 pub(crate) struct Inbox {
@@ -93,16 +95,13 @@ impl Inbox {
                 *missed |= core::mem::take(&mut self.has_missed_cec_level)
             }
             _ if len < self.places => {}
-            Report::Received(..) => {
-                losses.overflowed = losses.overflowed.saturating_add(1);
-                return self.lose_frame();
-            }
+            Report::Received(frame, ..) => return losses.frames.add(Some(frame), &self.rules),
             newest => {
                 let is_late = matches!(newest, Report::Result(..))
                     && self.reports.iter().any(|it| it.outdates(newest));
                 self.reports.retain(|it| !newest.outdates(it));
                 let dropped = len - self.reports.len() + usize::from(is_late);
-                losses.overflowed = losses.overflowed.saturating_add(dropped as u32);
+                losses.other_reports = losses.other_reports.saturating_add(dropped as u32);
                 match newest {
                     Report::Level(.., missed) => *missed |= dropped > 0,
                     _ if is_late => return,
@@ -114,7 +113,12 @@ impl Inbox {
     }
 
     pub(crate) fn lose_frame(&mut self) {
-        self.losses.frames = self.losses.frames.saturating_add(1);
+        self.losses.failed = self.losses.failed.saturating_add(1);
+    }
+
+    /// Counts a frame for which a queue before this one had no room.
+    pub(crate) fn drop_frame(&mut self) {
+        self.losses.frames.add(None, &self.rules);
     }
 
     /// Accepts a transmit of the driver's, if the adapter would have when it was last locked.

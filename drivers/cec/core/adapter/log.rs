@@ -81,13 +81,18 @@ pub fn bad_line(file: &str, line: BadLine<'_>) -> Error {
     EINVAL
 }
 
+/// When the next line may be logged, and how many have not been since the last.
+type RateLimit = SpinLockIrq<(Nanos, u32)>;
+
 /// An adapter's log, in which faults are rate-limited.
 #[pin_data]
 pub(crate) struct Log {
     pub(crate) name: Name,
-    /// When the next fault may be logged, and how many have not been since the last.
     #[pin]
-    faults: SpinLockIrq<(Nanos, u32)>,
+    faults: RateLimit,
+    /// Apart, because what makes the worker late also causes timeouts, which would hide these.
+    #[pin]
+    drops: RateLimit,
     has_shown_bug: AtomicFlag,
 }
 
@@ -96,6 +101,7 @@ impl Log {
         let log = pin_init!(Self {
             name,
             faults <- new_spinlock_irq!((0, 0), "cec_faults"),
+            drops <- new_spinlock_irq!((0, 0), "cec_drops"),
             has_shown_bug: AtomicFlag::new(false),
         });
         Arc::pin_init(log, GFP_KERNEL)
@@ -128,7 +134,19 @@ impl Log {
 
     /// Logs a fault of the hardware or the bus, unless another was logged lately.
     pub(crate) fn fault(&self, text: fmt::Arguments<'_>) {
-        let (now, mut faults) = (cec_kernel::timer::now(), self.faults.lock());
+        self.warn(&self.faults, text);
+    }
+
+    /// Logs that there was no room for so many of the driver's reports.
+    pub(super) fn dropped(&self, count: u32) {
+        self.warn(
+            &self.drops,
+            format_args!("dropped {count} reports: the worker could not keep up"),
+        );
+    }
+
+    fn warn(&self, limit: &RateLimit, text: fmt::Arguments<'_>) {
+        let (now, mut faults) = (cec_kernel::timer::now(), limit.lock());
         let (next_at, unlogged) = *faults;
         *faults = match now < next_at {
             true => (next_at, unlogged.saturating_add(1)),

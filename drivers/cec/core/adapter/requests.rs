@@ -91,7 +91,7 @@ impl AdapterState {
     /// Only a fatal signal ends a program's wait. Any other would lose the frame or send it twice.
     fn wait_for_result(&self, caller: Caller<'_>, id: TransmitId) -> Result<Message> {
         let queue = match caller {
-            Caller::Program(handle) => &*handle.waiters,
+            Caller::Program(handle) => &handle.waiters.sleepers,
             Caller::Driver => &self.waiters,
         };
         let mut id = Some(id);

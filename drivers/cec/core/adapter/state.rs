@@ -16,7 +16,7 @@ use cec_kernel::{
     wait::{Sleep, WaitQueue},
     work::{HasWork, Work},
 };
-use cec_protocol::{Command, Config, Nanos, Refusal, Rules, Sender, TRANSFER_SLOTS};
+use cec_protocol::{Command, Config, Line, Nanos, Refusal, Rules, Sender, TRANSFER_SLOTS};
 use core::{
     mem::{replace, take},
     ops::{Deref, DerefMut},
@@ -39,6 +39,7 @@ pub(crate) trait Driver: Send {
     fn carry_out(&self, command: &Command) -> Result;
     /// Whether it takes a frame within microseconds.
     fn is_quick(&self) -> bool;
+    fn level(&self, line: Line) -> Option<bool>;
     fn status(&self, out: &SeqFile);
     fn error_injection(&self) -> Option<&dyn TextFile>;
 }
@@ -104,13 +105,12 @@ impl AdapterState {
         for report in core::iter::from_fn(|| self.inbox.lock().pop()).take(count) {
             self.take_in(&mut protocol, report);
         }
-        (0..losses.frames).for_each(|_| protocol.receive_failed());
-        if losses.overflowed > 0 {
-            let count = losses.overflowed;
-            protocol.reports_dropped(count);
-            (self.log).fault(format_args!(
-                "dropped {count} reports: the worker could not keep up"
-            ));
+        (0..losses.failed).for_each(|_| protocol.receive_failed());
+        let dropped = losses.frames.count().saturating_add(losses.other_reports);
+        if dropped > 0 {
+            protocol.frames_dropped(losses.frames);
+            protocol.reports_dropped(losses.other_reports);
+            self.log.dropped(dropped);
         }
         Locked {
             state: self,
@@ -209,7 +209,10 @@ impl DerefMut for Locked<'_> {
 impl Drop for Locked<'_> {
     fn drop(&mut self) {
         let (state, protocol) = (self.state, &mut **self.protocol);
-        let (rules, deadline) = (protocol.rules(), protocol.next_deadline());
+        let rules = protocol.rules();
+        let probe_check = protocol.host.probes.as_ref().map(|(_, at)| *at);
+        let deadlines = [protocol.next_deadline(), probe_check];
+        let deadline = deadlines.into_iter().flatten().min();
         (state.inbox.lock()).update(rules, |sequence| protocol.awaits_reply(sequence));
         if self.queues_commands && protocol.has_command() {
             state.commands.queue();
@@ -247,8 +250,19 @@ impl HasWork<EVENTS> for AdapterState {
 
     fn run(&self) {
         let mut protocol = self.lock();
-        if (protocol.host.deadline.take_if(|at| *at <= timer::now())).is_some() {
+        let now = timer::now();
+        if protocol.host.deadline.take_if(|at| *at <= now).is_some() {
             protocol.expire();
         }
+        let Some((probes, _)) = protocol.host.probes.take_if(|(_, at)| *at <= now) else {
+            return;
+        };
+        if probes.are_running() {
+            return protocol.host.watch(probes);
+        }
+        // An adapter that outlasts a failed probe may have no hardware left.
+        protocol.set_probing(!probes.have_succeeded());
+        // Letting go of a device can run its driver's code.
+        drop((protocol, probes));
     }
 }

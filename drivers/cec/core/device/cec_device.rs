@@ -2,15 +2,27 @@
 
 //! A registered adapter as a device: what it tells programs, its sysfs files, and system sleep.
 
-use crate::adapter::{sleep, state::AdapterState};
+use crate::adapter::{handle::Levels, sleep, state::AdapterState};
 use cec_kernel::{
     module::Owner,
     node::{Attribute, NodeOps},
     series::prelude::*,
     uapi::cec_caps,
 };
-use cec_protocol::{text, Settings};
+use cec_protocol::{text, Line, Settings};
 use kernel::{str::kstrtobool_bytes, sync::Arc};
+
+/// Which levels of the hotplug and 5 V lines a new handle is told.
+#[derive(Clone, Copy, Default)]
+pub enum InitialLevels {
+    /// The last that [`Adapter::line_changed`](crate::Adapter::line_changed) gave.
+    #[default]
+    Reported,
+    /// What [`AdapterOps::level`](crate::AdapterOps::level) then says.
+    Asked,
+    /// None.
+    None,
+}
 
 pub(crate) struct CecDevice {
     pub(crate) state: Arc<AdapterState>,
@@ -18,9 +30,23 @@ pub(crate) struct CecDevice {
     /// The module that an open file keeps loaded.
     pub(crate) owner: Option<Owner>,
     pub(crate) driver_handles_sleep: bool,
+    pub(crate) initial_levels: InitialLevels,
 }
 
 impl CecDevice {
+    /// The levels that a new handle is told in place of the reported ones.
+    pub(super) fn levels(&self) -> Option<Levels> {
+        let lines = [Line::Hotplug, Line::Power];
+        match self.initial_levels {
+            InitialLevels::Reported => None,
+            InitialLevels::Asked => {
+                let driver = self.state.driver.lock();
+                Some(lines.map(|line| (line, driver.as_ref().and_then(|it| it.level(line)))))
+            }
+            InitialLevels::None => Some(lines.map(|line| (line, None))),
+        }
+    }
+
     fn settings(&self) -> Settings {
         self.state.lock().settings()
     }

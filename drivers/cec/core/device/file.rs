@@ -20,7 +20,7 @@ impl FileOps for OpenFile {
     fn open(minor: u32) -> Result<Arc<Self>> {
         let (device, _driver_module) = numbers::open(minor)?;
         let file = Self {
-            handle: OpenHandle::new(device.state.clone())?,
+            handle: OpenHandle::new(device.state.clone(), device.levels())?,
             device,
             _driver_module,
         };
@@ -39,7 +39,7 @@ impl FileOps for OpenFile {
 
     fn poll<'file>(&'file self, table: &PollTable<'file>) -> u32 {
         let handle = &self.handle;
-        table.wait_on(&handle.waiters);
+        table.wait_on(&handle.waiters.pollers);
         let Ok(ready) = handle.state.lock().readiness(handle.id) else {
             return poll::HUNG_UP | poll::URGENT;
         };

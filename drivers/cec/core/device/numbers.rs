@@ -43,6 +43,12 @@ pub(super) fn open(number: u32) -> Result<(Arc<CecDevice>, Option<Pinned>)> {
     })
 }
 
+/// How many numbers from `first` on are free.
+pub(super) fn count_free(first: usize) -> Result<usize> {
+    let is_free = |it: &&Use| matches!(it, Use::Free);
+    NUMBERS.with(|numbers| Ok(numbers.lock().iter().skip(first).filter(is_free).count()))
+}
+
 /// The N of a `/dev/cecN`, which is free again when this is dropped.
 pub(crate) struct NodeNumber(Arc<Numbers>, usize);
 

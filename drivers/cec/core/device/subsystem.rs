@@ -37,6 +37,11 @@ pub(crate) struct CecSubsystem {
 /// An adapter's entries in `/dev`, sysfs and debugfs.
 pub(crate) type Entries = (Node<CecDevice>, Subdir);
 
+/// How many more adapters can be registered.
+pub fn free_nodes() -> Result<usize> {
+    numbers::count_free(CecSubsystem::first_number()?)
+}
+
 impl CecSubsystem {
     pub(crate) fn start() -> Result<Published<Self>> {
         let c_framework = Exporter::of(c"cec_allocate_adapter");
@@ -62,11 +67,17 @@ impl CecSubsystem {
         SUBSYSTEM.publish(Arc::new(subsystem, GFP_KERNEL)?)
     }
 
-    pub(crate) fn reserve_number() -> Result<NodeNumber> {
-        NodeNumber::reserve(match SUBSYSTEM.get()?.is_beside_c {
-            true => FIRST_NUMBER_BESIDE_C,
-            false => 0,
+    fn first_number() -> Result<usize> {
+        let is_beside_c = SUBSYSTEM.get()?.is_beside_c;
+        Ok(if is_beside_c {
+            FIRST_NUMBER_BESIDE_C
+        } else {
+            0
         })
+    }
+
+    pub(crate) fn reserve_number() -> Result<NodeNumber> {
+        NodeNumber::reserve(Self::first_number()?)
     }
 
     /// Shows `device` to programs until the result and `number` are dropped, in that order.

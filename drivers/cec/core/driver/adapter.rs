@@ -103,7 +103,7 @@ impl Adapter {
         take: &dyn Fn(&Message) -> bool,
     ) {
         let admitted = self.0.lock().admit(frame, at);
-        if let Some(admitted) = admitted.filter(|admitted| !take(admitted.message())) {
+        if let Some(admitted) = admitted.filter(|admitted| !take(&admitted.message())) {
             self.0.lock().dispatch(&admitted);
         }
     }
@@ -112,6 +112,11 @@ impl Adapter {
     pub fn receive_failed(&self, why: &str) {
         self.0.post(Inbox::lose_frame);
         self.log_fault(format_args!("lost a frame: {why}"));
+    }
+
+    /// A queue of the driver's had no room for a frame. Followers and monitors get the count.
+    pub fn frame_dropped(&self) {
+        self.0.post(Inbox::drop_frame);
     }
 
     /// Logs a fault of the hardware, at a limited rate.

@@ -12,6 +12,7 @@ use crate::adapter::{
     state::{AdapterState, Driver, COMMANDS, EVENTS},
 };
 use cec_kernel::{
+    probe::Probes,
     series::prelude::*,
     timer::{self, Timer},
     work::{self, Work},
@@ -58,6 +59,7 @@ impl DriverAttachment {
             true => Keys::register(parent, state.log.name.as_cstr())?,
             false => Keys::default(),
         };
+        let probes = Probes::around(parent)?;
         let driver = RegisteredOps {
             ops,
             state: state.clone(),
@@ -78,6 +80,8 @@ impl DriverAttachment {
         // If the hardware fails, that has been logged and programs can try again.
         let _ = guard.apply(|protocol| {
             protocol.config = config;
+            protocol.set_probing(true);
+            protocol.host.watch(probes);
             if options.keep_on_in_restarts {
                 protocol.keep_on_in_restarts();
             }
@@ -99,7 +103,8 @@ impl Drop for DriverAttachment {
         self.settings.save(&protocol);
         protocol.remove();
         let host = &mut protocol.host;
-        let devices = (core::mem::take(&mut host.keys), host.source_file.take());
+        let keys = core::mem::take(&mut host.keys);
+        let devices = (keys, host.source_file.take(), host.probes.take());
         drop(protocol);
         let mut guard = self.state.lock_driver();
         guard.flush();

@@ -8,7 +8,7 @@ use crate::adapter::{
 };
 use cec_kernel::{debugfs::TextFile, timer};
 use cec_protocol::{
-    Command, Frame, LogAddrSet, Message, Nanos, SignalFree, State, Token, TxReport,
+    Command, Frame, Line, LogAddrSet, Message, Nanos, SignalFree, State, Token, TxReport,
 };
 use kernel::{prelude::*, seq_file::SeqFile, sync::Arc};
 
@@ -50,6 +50,12 @@ pub trait AdapterOps: Send + Sync {
     /// [`Capabilities::MONITOR_PIN`](crate::Capabilities::MONITOR_PIN), and while switched on.
     fn monitor_pin(&self, _on: bool) -> Result {
         Ok(())
+    }
+
+    /// The level of the hotplug or 5 V line, for a new handle. Only with
+    /// [`InitialLevels::Asked`](crate::InitialLevels::Asked).
+    fn level(&self, _line: Line) -> Option<bool> {
+        None
     }
 
     /// The addresses or the identity have changed. Changes in quick succession make one call.
@@ -163,6 +169,10 @@ impl Driver for RegisteredOps {
 
     fn is_quick(&self) -> bool {
         self.quick_transmit
+    }
+
+    fn level(&self, line: Line) -> Option<bool> {
+        self.ops.level(line)
     }
 
     fn status(&self, out: &SeqFile) {

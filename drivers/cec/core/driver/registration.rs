@@ -10,7 +10,7 @@ use super::{
 use crate::{
     adapter::{log::Name, state::AdapterState},
     device::{
-        cec_device::CecDevice,
+        cec_device::{CecDevice, InitialLevels},
         numbers::NodeNumber,
         subsystem::{CecSubsystem, Entries},
     },
@@ -34,6 +34,7 @@ pub struct Options<'a> {
     driver_name: Option<&'a CStr>,
     owner: Option<Owner>,
     driver_handles_sleep: bool,
+    initial_levels: InitialLevels,
     calls: CallOptions,
 }
 
@@ -74,6 +75,12 @@ impl<'a> Options<'a> {
     /// and afterwards on again with its addresses.
     pub fn driver_handles_sleep(mut self) -> Self {
         self.driver_handles_sleep = true;
+        self
+    }
+
+    /// Says which levels of the hotplug and 5 V lines a new handle is told.
+    pub fn initial_levels(mut self, levels: InitialLevels) -> Self {
+        self.initial_levels = levels;
         self
     }
 
@@ -118,6 +125,7 @@ impl<'a> Options<'a> {
             },
             owner: self.owner,
             driver_handles_sleep: self.driver_handles_sleep,
+            initial_levels: self.initial_levels,
         };
         let _entries = CecSubsystem::add(device, parent, &number)?;
         let registration = Registration {
@@ -150,8 +158,10 @@ pub struct Registration {
 }
 
 impl Registration {
-    /// Puts `adapter` into service as a child of `parent`, with `ops` as its hardware. Sleeps, and
-    /// `ops` may be called before it returns.
+    /// Puts `adapter` into service as a child of `parent`, with `ops` as its hardware. Sleeps.
+    ///
+    /// Until the caller's probe has ended well, `ops` is called only for what the driver or a
+    /// program asks for.
     pub fn new(
         adapter: &Adapter,
         parent: &Device<Bound>,

@@ -92,3 +92,14 @@ fn monitors_see_a_held_frame_before_the_failure_of_the_request() {
         assert_eq!(seen, ["04:90:00", "40:8f"]);
     }
 }
+
+#[test]
+fn the_driver_is_offered_an_early_reply_with_the_sequence_number_of_its_request() {
+    let mut rig = player(Capabilities::NONE);
+    let ticket = rig.ask("40:8f", 0x90).unwrap();
+    rig.run_commands();
+    rig.wait(millis(200));
+    let admitted = rig.adapter.admit(&frame("04:90:00"), rig.now()).unwrap();
+    rig.report(Outcome::Sent.into());
+    assert_eq!(admitted.message().sequence, rig.result(ticket).sequence);
+}

@@ -164,3 +164,24 @@ fn a_removed_adapter_refuses_its_handles() {
     assert_eq!(rig.adapter.readiness(id).err(), Some(Refusal::Removed));
     assert_eq!(rig.ask("40:04", 0).err(), Some(Refusal::Removed));
 }
+
+#[test]
+fn dropped_frames_are_counted_for_those_who_would_have_got_them() {
+    for follower in [0x11, 0x21] {
+        let mut rig = player(Capabilities::MONITOR_ALL);
+        let handles = [0xf0, 0xe0, follower, 0x01].map(|mode| rig.open_as(mode));
+        let (mut dropped, rules) = (DroppedFrames::default(), rig.adapter.rules());
+        for text in ["05:36", "04", "04:36", "0f:36"] {
+            dropped.add(Some(&frame(text)), &rules);
+        }
+        dropped.add(None, &rules);
+        rig.adapter.frames_dropped(dropped);
+        let lost = handles.map(|id| {
+            std::iter::from_fn(|| rig.handle(id).take_event()).find_map(|it| match it.kind {
+                EventKind::LostMessages(count) => Some(count),
+                _ => None,
+            })
+        });
+        assert_eq!(lost, [Some(5), Some(4), Some(3), None]);
+    }
+}

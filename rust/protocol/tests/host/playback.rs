@@ -117,3 +117,42 @@ fn a_successor_takes_the_users_options_and_otherwise_the_present_defaults() {
     untouched.adapter.set_default_tv_options(CLAIM);
     assert_eq!(successor(&untouched).adapter.tv_options(), defaults);
 }
+
+#[test]
+fn nothing_starts_during_a_probe_and_one_that_fails_keeps_the_boots_wake() {
+    let mut settings = Settings::default();
+    settings.tv.wake_on_boot = true;
+    let probing = |saved| {
+        let mut rig = adapter(Capabilities::NONE);
+        rig.adapter.set_probing(true);
+        rig.adapter.restore_settings(saved, settings);
+        rig.adapter.set_default_tv_options(CLAIM);
+        rig.report_phys_addr(HOME);
+        rig.wait(millis(60_000));
+        assert_eq!(
+            (rig.traffic(), rig.adapter.is_enabled()),
+            (String::new(), false)
+        );
+        rig
+    };
+    let mut rig = probing(Some(probing(None).adapter.save_settings()));
+    rig.adapter.set_probing(false);
+    assert!(rig.adapter.is_waking_tv());
+    assert!(rig.traffic().starts_with(AS_A_PLAYER));
+}
+
+#[test]
+fn a_driver_that_claims_in_its_probe_gets_no_wake_until_that_ends() {
+    let mut rig = adapter(Capabilities::NONE);
+    let mut settings = Settings::default();
+    settings.tv.wake_on_boot = true;
+    rig.adapter.set_probing(true);
+    rig.adapter.set_settings(settings);
+    rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+    rig.report_phys_addr(HOME);
+    assert_eq!(rig.traffic(), "44 44 44 44 4f:84:10:00:04");
+    assert_eq!(rig.adapter.next_deadline(), None);
+    rig.adapter.set_probing(false);
+    rig.wait(millis(1));
+    assert!(rig.traffic().starts_with("40:04"));
+}

@@ -28,7 +28,15 @@ pub fn reading(name: &str) -> u64 {
 
 /// Has the first adapter receive `04:36`.
 pub fn receive() -> Result {
-    write("/sys/kernel/debug/cec_stopwatch/receive", "1")
+    receive_opcode(CEC_MSG_STANDBY)
+}
+
+/// Has the first adapter receive this opcode from the TV, with no operands.
+pub fn receive_opcode(opcode: u32) -> Result {
+    write(
+        "/sys/kernel/debug/cec_stopwatch/receive",
+        opcode.to_string(),
+    )
 }
 
 /// The median of many samples, which leaves out those that a timer tick fell into.
@@ -65,14 +73,21 @@ pub fn handles(adapter: &Device, count: usize, mode: u32) -> Vec<Device> {
 
 /// Opens so many handles, each of which waits for the frame of [`receive`] as a reply.
 pub fn waiting_for_replies(adapter: &Device, count: usize) -> Vec<Device> {
+    with_waits(adapter, count, 1)
+}
+
+/// The same, with so many waits on each.
+pub fn with_waits(adapter: &Device, count: usize, waits: usize) -> Vec<Device> {
     let request = msg("40:8f")
         .with_reply(CEC_MSG_STANDBY)
         .with_timeout(u32::MAX);
     let ask = |handle: Device| {
         let handle = handle.nonblocking();
-        handle.transmit(request).unwrap();
-        // The driver takes two or three ticks, which may be 4 ms each.
-        sleep_ms(15);
+        for _ in 0..waits {
+            handle.transmit(request).unwrap();
+            // The driver takes two or three ticks, which may be 4 ms each.
+            sleep_ms(15);
+        }
         handle
     };
     Vec::from_iter(

@@ -80,6 +80,16 @@ pub fn take_top_priority() {
     schedule_as(libc::SCHED_FIFO, 90);
 }
 
+/// Keeps this thread, and what it starts, on one processor.
+pub fn stay_on_cpu(cpu: usize) {
+    // SAFETY: Zeroes are an empty set, which is valid for reading.
+    unsafe {
+        let mut set: libc::cpu_set_t = mem::zeroed();
+        libc::CPU_SET(cpu, &mut set);
+        check(libc::sched_setaffinity(0, size_of_val(&set), &set)).unwrap();
+    }
+}
+
 /// Runs `action` in an ordinary thread so that whatever it wakes, such as a worker, runs first.
 pub fn behind_all_others(action: impl FnOnce()) {
     schedule_as(libc::SCHED_IDLE, 0);

@@ -249,3 +249,17 @@ fn an_address_that_is_lost_during_the_claim_is_one_event() {
     sleep_ms(1000);
     assert_eq!(device.events(), [(Event::State(NO_PHYS_ADDR, 0), 0)]);
 }
+
+#[test]
+fn a_raw_frame_takes_its_turn_among_the_polls() {
+    let (device, wire) = (sim::unconfigured(), sim::wire());
+    device.set_phys_addr(0x1000).unwrap();
+    let claimer = device.reopen().nonblocking();
+    claimer.set_log_addrs(identity(&[Player, Audio])).unwrap();
+    let raw = cec_msg {
+        flags: CEC_MSG_FL_RAW,
+        ..msg("f0:04")
+    };
+    assert_eq!(device.transmit(raw).unwrap().tx(), CEC_TX_STATUS_OK);
+    assert_eq!(wire.frames(), ["44", "44", "44", "44", "f0:04"]);
+}

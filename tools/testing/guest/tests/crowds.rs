@@ -69,3 +69,28 @@ fn a_reply_ends_the_oldest_of_many_waits_and_an_unplug_the_rest() {
         );
     }
 }
+
+#[test]
+fn room_in_the_transmit_queue_wakes_nobody_who_waits_for_a_message() {
+    const FRAMES: u64 = 50;
+    let switches = || {
+        let statistics = read("/proc/stat");
+        let count = statistics.lines().find_map(|it| it.strip_prefix("ctxt "));
+        count.unwrap().parse::<u64>().unwrap()
+    };
+    let player = player(1).nonblocking();
+    let sleep = |handle: Device| background(move || handle.receive(0));
+    let idle = handles(&player, 200, CEC_MODE_INITIATOR);
+    let sleepers = Vec::from_iter(idle.into_iter().map(sleep));
+    while player.transmit("40:8f").is_ok() {}
+    let before = switches();
+    for _ in 0..FRAMES {
+        assert_eq!(player.poll(POLLOUT, 1000), POLLOUT);
+        while player.transmit("40:8f").is_ok() {}
+    }
+    assert_in!((switches() - before) / FRAMES, 1..=12);
+    modules::binding("platform/cec_stopwatch", "cec_stopwatch", "unbind").unwrap();
+    for sleeper in sleepers {
+        assert_eq!(sleeper.join_within(100), Err(ENODEV));
+    }
+}

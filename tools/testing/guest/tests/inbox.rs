@@ -45,7 +45,15 @@ fn assert_warned(log: &mut Log, text: &str) {
 #[test]
 fn frames_that_the_inbox_cannot_hold_are_counted_and_logged() {
     let player = stopwatch::player(1).with_mode(FOLLOWER).nonblocking();
-    player.events();
+    let (monitor, bystander) = (player.reopen().with_mode(CEC_MODE_MONITOR), player.reopen());
+    // Another fault has just been logged.
+    kmsg::allow("timed out");
+    write(player.debugfs("error-inj-tx-timeouts"), "1").unwrap();
+    bystander.transmit("40:8f").unwrap();
+    for handle in [&player, &monitor, &bystander] {
+        handle.events();
+        handle.messages();
+    }
     kmsg::allow("the worker could not keep up");
     let mut log = Log::from_now();
     take_priority();
@@ -53,9 +61,12 @@ fn frames_that_the_inbox_cannot_hold_are_counted_and_logged() {
     assert_eq!(count(&player, "dropped report"), 28);
     assert_eq!(count(&player, "receive error"), 28);
     assert_warned(&mut log, "dropped 28 reports");
-    // All the others have reached the follower, or been counted there.
-    let lost = (PLACES - player.messages().len()) as u32;
-    assert_eq!(player.events(), [(Event::LostMessages(lost), 0)]);
+    // Each frame has reached the handle, or been counted there.
+    for handle in [&player, &monitor] {
+        let lost = (PLACES + 28 - handle.messages().len()) as u32;
+        assert_eq!(handle.events(), [(Event::LostMessages(lost), 0)]);
+    }
+    assert_eq!(bystander.events(), []);
     stopwatch::receive().unwrap();
     assert_eq!(player.frames(), ["04:36"]);
 }

@@ -5,6 +5,7 @@
 mod abi;
 mod bad_input;
 mod bridges;
+mod busy_cpu;
 mod c_drivers;
 mod claim;
 mod common;
@@ -30,6 +31,7 @@ mod pin;
 mod poll;
 mod presence;
 mod privilege;
+mod probing;
 mod proposal;
 mod queue;
 mod receive;

@@ -38,6 +38,18 @@ fn other_adapters_cost_a_delivery_nothing_and_memory_is_linear_in_them() {
 }
 
 #[test]
+fn closing_is_linear_in_the_waits_for_replies() {
+    let player = player(1);
+    for (count, waits) in [(100, 1), (3, 64)] {
+        let [few, many] = [count, 6 * count].map(|count| {
+            let askers = with_waits(&player, count, waits);
+            timed(|| drop(askers)).1
+        });
+        assert_in!(many, few..9.0 * few);
+    }
+}
+
+#[test]
 fn a_handles_memory_is_charged_to_its_cgroup() {
     const GROUP: &str = "/tmp/cgroup/cec";
     let player = player(1);

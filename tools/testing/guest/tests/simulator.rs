@@ -74,3 +74,48 @@ fn at_most_256_frames_wait_to_be_sent() {
     (0..=256).for_each(|_| sim::command("send 04:8f"));
     assert_eq!(write(sim::CONTROL, "send 04:8f"), Err(EBUSY));
 }
+
+#[test]
+fn a_write_that_would_run_out_of_nodes_adds_nothing() {
+    kmsg::allow("no node is free");
+    sim::load(2);
+    let before = read(sim::CONTROL);
+    assert_eq!(
+        write(sim::CONTROL, "add no-rc\n".repeat(255)),
+        Err(Errno(libc::ENFILE))
+    );
+    assert_eq!(read(sim::CONTROL), before);
+}
+
+#[test]
+fn a_block_that_can_begin_no_line_is_refused_by_every_file() {
+    let [pin] = gpio::open([gpio::Driver::Rust], "");
+    sim::load(1);
+    let files = [
+        (pin.debugfs("status"), EPERM),
+        (pin.debugfs("error-inj"), EINVAL),
+        (pin.debugfs("error-inj-tx-timeouts"), EINVAL),
+        (sim::CONTROL.into(), EINVAL),
+    ];
+    for (path, error) in files {
+        for len in [1023, 1024, 4096, 65_536] {
+            for text in ["z".repeat(len), "z ".repeat(len)] {
+                assert_eq!(write(&path, &text[..len]), Err(error), "{path} {len}");
+            }
+        }
+    }
+    assert_eq!(write(pin.debugfs("status"), "#".repeat(1024)), Err(EPERM));
+}
+
+#[test]
+fn a_script_can_be_written_in_blocks_that_cut_its_lines() {
+    let player = sim::unconfigured();
+    // One extension, which gives the address 2.1.0.0.
+    let edid = format!("{:0>254}00{:0<768}", "01", "02030a0065030c002100");
+    for start in [String::new(), format!("#{}\r\n", "z".repeat(3000))] {
+        std::fs::write("/tmp/script", format!("{start}cec0 edid {edid}\n")).unwrap();
+        tools::run(&format!("dd if=/tmp/script of={} bs=1024", sim::CONTROL));
+        assert_eq!(player.phys_addr(), Ok(0x2100));
+        player.set_phys_addr(NO_PHYS_ADDR).unwrap();
+    }
+}

@@ -232,7 +232,7 @@ impl PinEngine {
             Event::Level { high, missed } => adapter.line_changed(Line::Cec, high, at, missed),
             Event::Received(frame) => self.pin.received_at(adapter, &frame, at),
             Event::Transmitted(transmit, outcome) => transmit.complete_at(outcome.into(), at),
-            Event::Lost => adapter.receive_failed("the worker was kept from passing it on"),
+            Event::Lost => adapter.frame_dropped(),
         }
     }
 

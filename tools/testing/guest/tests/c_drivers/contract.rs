@@ -48,3 +48,16 @@ fn a_c_driver_sees_the_same_on_both_cores() {
     }
     assert_eq!(ours[12], ["step: let go", "unlocked: free, with its data"]);
 }
+
+#[test]
+fn a_new_handle_is_told_no_level_by_a_driver_without_a_pin() {
+    for core in [Core::C, Core::Rust] {
+        core.load("");
+        stopwatch::load(1);
+        let early = Device::open(0);
+        let initial = early.events();
+        write("/sys/kernel/debug/cec_stopwatch/hotplug", "1").unwrap();
+        assert_eq!(early.events(), [(Event::Pin(CEC_EVENT_PIN_HPD_HIGH), 0)]);
+        assert_eq!(early.reopen().events(), initial, "{core:?}");
+    }
+}
