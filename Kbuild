@@ -17,7 +17,7 @@ $(call cec-module,CEC_RUST,cec_core,RUST)
 CONFIG_CEC_RUST_TV ?= y
 $(call cec-module,CEC_RUST_DW_HDMI,cec_dw_hdmi_rust,RUST)
 ifdef cec-lacks-i2c
-$(info Skipping cec_tda9950_rust: this kernel's Rust has no I2C)
+$(info Skipping cec_tda9950_rust: the Rust crates of Linux 6.18 have no I2C)
 else ifeq ($(CONFIG_I2C),m)
 $(info Skipping cec_tda9950_rust: the kernel's I2C is a module, and Rust needs it built in)
 else
@@ -42,7 +42,12 @@ CFLAGS_rust/kernel/tracepoints.o := -I$(src)/rust/kernel
 $(eval $(call cec-crate,rust/protocol/cec_protocol.o))
 $(eval $(call cec-crate,rust/kernel/cec_kernel.o))
 $(eval $(call cec-crate,drivers/cec/core/cec_core.o,cec_protocol cec_kernel))
-$(eval $(call cec-exports,drivers/cec/core/exports.o,$(cec-core-crates)))
+ifdef CEC_RUNTIME
+cec-helpers := rust/runtime/helpers.o
+cec_core-y += $(cec-helpers)
+CFLAGS_$(cec-helpers) := -iquote $(CEC_RUNTIME) -Wno-missing-prototypes -Wno-missing-declarations
+endif
+$(eval $(call cec-exports,drivers/cec/core/exports.o,$(cec-core-crates) $(cec-helpers)))
 $(eval $(call cec-features,rust/kernel/cec_kernel.o))
 $(eval $(call cec-bindings,rust/kernel/cec_kernel.o))
 $(eval $(call cec-bindgen,rust/kernel/cec_kernel.o,rust/kernel/uapi_generated.rs,include/uapi/cec_core.h, \

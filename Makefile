@@ -4,7 +4,7 @@
 KDIR ?= /lib/modules/$(shell uname -r)/build
 MO ?= build
 
-# KDIR, or a stand-in for it that has the Rust metadata which KDIR lacks.
+# KDIR, or a stand-in for it that has the Rust crates which KDIR lacks.
 kdir = $(MO)/kdir
 
 .PHONY: modules install uninstall deb patches clean help

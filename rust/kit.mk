@@ -16,6 +16,11 @@ ifeq ($(and $(filter cec_core,$(cec-kit-crates)),$(cec-kit-symbols)$(CONFIG_CEC_
 $(error $(cec-kit) holds no built cec_core; set CEC_KIT to its build directory or its installed kit)
 endif
 
+# The kit's build directory sets this if it brings the kernel's crates itself.
+ifdef CEC_RUNTIME
+include $(CEC_RUNTIME)/use.mk
+endif
+
 rustflags-y += -L $(cec-kit) $(addprefix --extern ,$(cec-kit-crates))
 # A retired name stays a warning where CONFIG_WERROR makes errors of the others.
 rustflags-y += --force-warn=deprecated

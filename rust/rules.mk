@@ -23,13 +23,20 @@ quiet_cmd_cec_exports = EXPORTS $@
       cmd_cec_exports = { \
 	echo '$(pound)include <linux/export.h>'; \
 	$(NM) -p --defined-only --extern-only --format=sysv $(real-prereqs) | awk -F ' *[|] *' ' \
-		$$1 ~ /^_R/ && $$1 !~ /_(init|cleanup)_module$$|__(pfx|cfi|odr_asan)/ && $$7 != ".modinfo" && \
+		$$1 ~ /^(_R|cec_helper_)/ && $$1 !~ /_(init|cleanup)_module$$|__(pfx|cfi|odr_asan)/ && $$7 != ".modinfo" && \
 		length($$1) <= $(cec-max-symbol) && !seen[$$1]++ { \
 			printf "extern int %s; EXPORT_SYMBOL_GPL(%s);\n", $$1, $$1 }'; } > $@
 
 # The generated C declares every symbol as an int, so symbol versions come from the Rust objects.
 cec-symbol-versions = $(call getexportsymbols,\1) | \
 	$(objtree)/scripts/gendwarfksyms/gendwarfksyms $(cec-exporters)
+
+ifdef CEC_RUNTIME
+include $(CEC_RUNTIME)/use.mk
+# Such a kernel has no tool for that. A symbol's version is that of all the code that is exported with it.
+cec-symbol-versions = $(NM) -j $@ | sed -n "s/^__export_symbol_\(.*\)/$(pound)SYMVER \1 \
+	0x$$(cat $(cec-exporters) | md5sum | cut -c-8)/p"
+endif
 
 # $(call cec-exports,OBJECT,CRATE OBJECTS): OBJECT exports all that other modules can call in them.
 define cec-exports
@@ -40,20 +47,11 @@ $(obj)/$(1): private cec-exporters := $(addprefix $(obj)/,$(2))
 $(obj)/$(1): private cmd_gensymtypes_c = $$(cec-symbol-versions)
 endef
 
-# libclang does not know many of GCC's flags. Only those that change a declaration matter here.
-cec-bindgen-target-x86 := x86_64-linux-gnu
-cec-bindgen-target-arm64 := aarch64-linux-gnu
-cec-bindgen-target-arm := arm-linux-gnueabi
-cec-bindgen-target := $(or $(cec-bindgen-target-$(SRCARCH)),$(shell $(CC) -dumpmachine))
-cec-bindgen-c-flags = -Wp,-MMD,$(depfile) $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
-	-include $(srctree)/include/linux/compiler_types.h \
-	$(filter -D% -std=% -fms-% -fshort-wchar -funsigned-char -m%-endian,$(c_flags)) \
-	--target=$(cec-bindgen-target) -w -fno-builtin -D__BINDGEN__ -DMODULE
+include $(src)/rust/bindgen.mk
 
 quiet_cmd_cec_bindgen = BINDGEN $@
       cmd_cec_bindgen = $(BINDGEN) $< $(cec-bindgen-flags) $(cec-more-bindgen-flags) \
-	--rust-target 1.85 --use-core --ctypes-prefix ffi --no-doc-comments --no-debug '.*' \
-	--formatter none -o $@ -- $(cec-bindgen-c-flags)
+	$(cec-bindgen-common) -o $@ -- $(cec-bindgen-c-flags)
 
 # A crate includes the generated files from below this directory.
 export CEC_GENERATED := $(cec-out)

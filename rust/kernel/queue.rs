@@ -34,11 +34,9 @@ impl OwnedQueue {
     }
 
     fn with(name: &CStr, flags: bindings::wq_flags, most_active: c_int) -> Result<Self> {
-        let (format, flags) = (c"%s".as_char_ptr(), flags | bindings::wq_flags_WQ_UNBOUND);
-        // SAFETY: The format takes one string, which is copied.
-        let raw = unsafe {
-            bindings::alloc_workqueue_noprof(format, flags, most_active, name.as_char_ptr())
-        };
+        let flags = flags | bindings::wq_flags_WQ_UNBOUND;
+        // SAFETY: The name is a string, which is copied.
+        let raw = unsafe { bindings::cec_alloc_workqueue(name.as_char_ptr(), flags, most_active) };
         // INVARIANT: The workqueue is new.
         NonNull::new(raw).map(Self).ok_or(ENOMEM)
     }

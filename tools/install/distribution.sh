@@ -18,6 +18,7 @@ packages=() steps=()
 # Notes that the package which Debian calls $1 is needed.
 want() {
 	case $DISTRIBUTION:$1 in
+	arch:rustc | fedora:rustc) packages+=(rust) ;;
 	arch:bindgen) packages+=(rust-bindgen) ;;
 	fedora:bindgen) packages+=(bindgen-cli) ;;
 	arch:xz-utils | fedora:xz-utils) packages+=(xz) ;;
@@ -67,13 +68,21 @@ want_rust() {
 	esac
 }
 
-# How to get the source of a kernel whose headers lack the metadata.
-want_source() {
-	local build
-	[[ $DISTRIBUTION == fedora ]] || return 0
-	build=kernel-$(release) build=${build%.*}
-	steps+=("On Fedora, this unpacks the source below ~/rpmbuild/BUILD:"
-		"  koji download-build --arch=src $build && rpmbuild -rp --nodeps $build.src.rpm")
+# Usage: want_newer rustc|bindgen, where the distribution's is too old.
+want_newer() {
+	case $1 in
+	rustc) steps+=("With rustup: rustup toolchain install stable --component rust-src") ;;
+	bindgen) steps+=("With Cargo: cargo install --locked bindgen-cli") ;;
+	esac
+}
+
+# Asks for the source of the libraries of the compiler $1.
+want_core_source() {
+	if [[ $($1 --print sysroot) == */toolchains/* ]]; then
+		steps+=("With rustup: rustup component add rust-src")
+	else
+		want rust-src
+	fi
 }
 
 # Prints the commands that get all that was asked for.

@@ -18,8 +18,8 @@ demo: ## Boot a VM and show a TV and a player talking
 shell: ## Boot that VM and stay in it
 	@$(without-tests) tools/testing/vm/run --interactive 'demo; exec sh -l'
 
-test: ## Run the lints, and the tests on the host and on Debian's kernel; T=NAME or ARCH=arm64 runs only guest tests
-	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host lint stack kit cache distributions grid guest shutdown decoder driver)
+test: ## Run the lints, and the tests on the host and on Debian's kernels; T=NAME or ARCH=arm64 runs only guest tests
+	@tools/testing/suite/run $(if $(T)$(foreign),guest -- $(T),host lint stack kit cache download without-rust distributions grid guest shutdown decoder driver)
 
 test-checked: ## Run every guest test under lockdep, KASAN and CFI, and the stress run; T=NAME picks guest tests
 	@CEC_KERNEL=kasan tools/testing/suite/run $(if $(T),guest -- $(T),previous prepared clippy guest shutdown decoder driver stress)

@@ -73,9 +73,8 @@ pub(super) unsafe fn create_file(
         name.as_char_ptr(),
         core::ptr::from_ref(file).cast_mut().cast(),
     );
-    let no_aux = core::ptr::null();
     // SAFETY: By the function's requirement.
-    unsafe { bindings::debugfs_create_file_full(name, mode, parent, data, no_aux, OPERATIONS) };
+    unsafe { bindings::cec_debugfs_create_file(name, mode, parent, data, OPERATIONS) };
 }
 
 /// # Safety
@@ -148,7 +147,7 @@ unsafe extern "C" fn release(inode: *mut bindings::inode, file: *mut bindings::f
     // `TextFile` is only used while `debugfs_file_get` keeps it from being removed.
     unsafe {
         let state = KBox::from_raw(open_of(file));
-        let dentry = (*file).__bindgen_anon_1.f_path.dentry;
+        let dentry = bindings::cec_file_dentry(file);
         let last_line = state.unfinished.lock();
         if !last_line.is_empty() && bindings::debugfs_file_get(dentry) == 0 {
             // Nobody is left to take an error, and `store` logs a bad line.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/debugfs.h>
 #include <linux/delay.h>
 #include <linux/export.h>
 #include <linux/percpu.h>
@@ -117,6 +118,25 @@ void cec_srcu_read_unlock(struct srcu_struct *srcu, int index)
 	srcu_read_unlock(srcu, index);
 }
 EXPORT_SYMBOL_GPL(cec_srcu_read_unlock);
+
+struct workqueue_struct *cec_alloc_workqueue(const char *name, unsigned int flags, int most_active)
+{
+	return alloc_workqueue("%s", flags, most_active, name);
+}
+EXPORT_SYMBOL_GPL(cec_alloc_workqueue);
+
+void cec_debugfs_create_file(const char *name, umode_t mode, struct dentry *parent, void *data,
+			     const struct file_operations *operations)
+{
+	debugfs_create_file(name, mode, parent, data, operations);
+}
+EXPORT_SYMBOL_GPL(cec_debugfs_create_file);
+
+struct dentry *cec_file_dentry(const struct file *file)
+{
+	return file->f_path.dentry;
+}
+EXPORT_SYMBOL_GPL(cec_file_dentry);
 
 void cec_udelay(u32 micros)
 {

@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* C's macros and inline functions for which some kernel's Rust has no helper. */
 
+#include <linux/fs.h>
 #include <linux/spinlock.h>
 #include <linux/srcu.h>
+#include <linux/workqueue.h>
 
 void cec_spin_lock(spinlock_t *lock);
 bool cec_spin_trylock(spinlock_t *lock);
@@ -16,6 +18,11 @@ void cec_raw_spin_unlock(raw_spinlock_t *lock);
 int cec_srcu_init(struct srcu_struct *srcu);
 int cec_srcu_read_lock(struct srcu_struct *srcu);
 void cec_srcu_read_unlock(struct srcu_struct *srcu, int index);
+
+struct workqueue_struct *cec_alloc_workqueue(const char *name, unsigned int flags, int most_active);
+void cec_debugfs_create_file(const char *name, umode_t mode, struct dentry *parent, void *data,
+			     const struct file_operations *operations);
+struct dentry *cec_file_dentry(const struct file *file);
 
 void cec_udelay(u32 micros);
 bool cec_is_preemptible(void);

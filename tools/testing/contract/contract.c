@@ -6,8 +6,8 @@
 #define pr_fmt(fmt) "contract: " fmt
 
 #include <linux/delay.h>
-#include <linux/device/faux.h>
 #include <linux/module.h>
+#include <linux/platform_device.h>
 #include <linux/seq_file.h>
 #include <media/cec-notifier.h>
 #include <media/cec.h>
@@ -18,7 +18,8 @@
 #define OWN_OPCODE CEC_MSG_GIVE_DECK_STATUS
 #define TIMEOUT_MS 300
 
-static struct faux_device *parent;
+static struct platform_driver driver = { .driver.name = KBUILD_MODNAME };
+static struct platform_device *parent;
 static struct cec_adapter *adapter;
 static struct cec_notifier *display;
 static const struct cec_msg *sending;
@@ -215,14 +216,20 @@ static void use_adapter(void)
 	step("user space");
 }
 
+static void remove_parent(void)
+{
+	platform_device_unregister(parent);
+	platform_driver_unregister(&driver);
+}
+
 static int __init contract_init(void)
 {
 	u32 caps = CEC_CAP_DEFAULTS | CEC_CAP_MONITOR_ALL | CEC_CAP_CONNECTOR_INFO;
 	int error;
 
-	parent = faux_device_create("cec_contract", NULL, NULL);
-	if (!parent)
-		return -ENODEV;
+	parent = platform_create_bundle(&driver, NULL, NULL, 0, NULL, 0);
+	if (IS_ERR(parent))
+		return PTR_ERR(parent);
 	adapter = cec_allocate_adapter(&ops, "its data", "contract", caps, 1);
 	error = PTR_ERR_OR_ZERO(adapter);
 	if (error)
@@ -245,7 +252,7 @@ delete_adapter:
 	cec_notifier_conn_unregister(display);
 	cec_delete_adapter(adapter);
 destroy_parent:
-	faux_device_destroy(parent);
+	remove_parent();
 	return error;
 }
 module_init(contract_init);
@@ -261,7 +268,7 @@ static void __exit contract_exit(void)
 	cec_notifier_conn_unregister(display);
 	step("let go");
 	cec_put_device(adapter);
-	faux_device_destroy(parent);
+	remove_parent();
 }
 module_exit(contract_exit);
 

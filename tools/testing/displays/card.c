@@ -145,7 +145,10 @@ static int add_connector(struct card *card)
 static const struct helper *find_helper(const char *name)
 {
 	static const struct helper *const helpers[] = {
-		&dongle_helper, &adapter_helper, &notifier_helper, &bridge_helper,
+		&dongle_helper,
+#ifdef CONFIG_DRM_DISPLAY_HDMI_CEC_NOTIFIER_HELPER
+		&adapter_helper, &notifier_helper, &bridge_helper,
+#endif
 	};
 
 	for (int i = 0; i < ARRAY_SIZE(helpers); i++)

@@ -43,9 +43,3 @@ enter_toolchain() {
 	[[ -n ${CEC_IN_TOOLCHAIN:-} ]] ||
 		exec "$TESTING/env/enter" "./$(realpath --relative-to="$REPO" "$0")" "$@"
 }
-
-# Runs apt-get with its lists and downloads in the directory $1, and not in the toolchain root.
-private_apt() {
-	mkdir -p "$1"/{lists,archives}/partial
-	apt-get -o APT::Sandbox::User=root -o Dir::State::Lists="$1/lists" -o Dir::Cache="$1" "${@:2}"
-}

@@ -13,6 +13,8 @@ FRAGMENTS=() DEBIAN_IMAGE=''
 KBUILD_OPTIONS=()
 # Whether the framework is built as part of the kernel's tree.
 IN_TREE=''
+# Whether the modules bring their own Rust crates.
+RUNTIME=''
 # What KASAN leaves out: code that never gets a pointer into a CEC module's memory.
 UNSANITIZED=''
 
@@ -37,8 +39,18 @@ debian) DEBIAN_IMAGE=amd64 ;;
 debian-7.2) DEBIAN_IMAGE=amd64 SERIES=7.2 ;;
 debian-rt) DEBIAN_IMAGE=rt-amd64 ;;
 debian-arm64) DEBIAN_IMAGE=arm64 ARCHITECTURE=arm64 ;;
+debian-6.12) DEBIAN_IMAGE=amd64 ;;
+debian-6.12-rt) DEBIAN_IMAGE=rt-amd64 ;;
+debian-6.12-newest-rust) DEBIAN_IMAGE=amd64 TOOLCHAIN=newest-rust ;;
+debian-6.12-arm64) DEBIAN_IMAGE=arm64 ARCHITECTURE=arm64 ;;
+debian-6.12-arm64-16k) DEBIAN_IMAGE=arm64-16k ARCHITECTURE=arm64 ;;
+debian-6.12-arm) DEBIAN_IMAGE=armmp ARCHITECTURE=armhf ;;
+debian-headers) DEBIAN_IMAGE=amd64 RUNTIME=y ;;
+no-suspend) FRAGMENTS=(base virt arm64 before-7.3 no-suspend) SERIES=6.18 ARCHITECTURE=arm64 RUNTIME=y ;;
 *) die "no kernel flavour '$FLAVOUR'" ;;
 esac
+
+[[ $FLAVOUR != debian-6.12* ]] || SERIES=6.12 RUNTIME=y
 
 # CROSS is the prefix of the C compiler.
 case $ARCHITECTURE in

@@ -87,7 +87,7 @@ static int controller_probe(struct platform_device *pdev)
 		.base = -1,
 		.ngpio = 1,
 		.get = line_get,
-		.set = line_set,
+		.set = (void *)line_set, /* It returns nothing in Linux 6.12. */
 		.direction_input = line_input,
 		.direction_output = line_set,
 		.to_irq = line_to_irq,

@@ -213,7 +213,7 @@ static int attach(struct device *display, int irq)
 		.direction_input = calibration_release,
 		.direction_output = calibration_set,
 		.get = calibration_get,
-		.set = calibration_set,
+		.set = (void *)calibration_set, /* It returns nothing in Linux 6.12. */
 		.get_direction = calibration_direction,
 	};
 	hrtimer_setup(&edid_timer, finish_edid_read, CLOCK_MONOTONIC, HRTIMER_MODE_REL);

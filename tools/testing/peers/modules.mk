@@ -7,11 +7,15 @@ cec-peer-dw-hdmi-cec := drivers/gpu/drm/bridge/synopsys/dw-hdmi-cec.c
 cec-peer-rainshadow-cec := drivers/media/cec/usb/rainshadow/rainshadow-cec.c
 cec-peer-extron-da-hd-4k-plus-cec := \
 	$(addprefix drivers/media/cec/usb/extron-da-hd-4k-plus/,extron-da-hd-4k-plus.c cec-splitter.c)
-cec-peer-tda9950 := drivers/media/cec/i2c/tda9950.c
+cec-peer-tda9950 := drivers/$(if $(filter 6.12.%,$(KERNELRELEASE)),gpu/drm,media/cec)/i2c/tda9950.c
 cec-peer-drm_hdmi_cec_helper := drivers/gpu/drm/display/drm_hdmi_cec_helper.c
+cec-peer-irq_sim := kernel/irq/irq_sim.c
 cec-peers := $(if $(CONFIG_CEC_CORE),pulse8-cec dw-hdmi-cec rainshadow-cec extron-da-hd-4k-plus-cec \
 	$(if $(CONFIG_CEC_NXP_TDA9950),,tda9950) \
-	$(if $(CONFIG_DRM_DISPLAY_DP_AUX_CEC),$(if $(CONFIG_DRM_DISPLAY_HDMI_CEC_HELPER),,drm_hdmi_cec_helper)))
+	$(if $(CONFIG_DRM_DISPLAY_HDMI_CEC_NOTIFIER_HELPER),$(if $(CONFIG_DRM_DISPLAY_HDMI_CEC_HELPER),,drm_hdmi_cec_helper)))
+# The simulated hardware needs this, and Debian's Linux 6.12 lacks it.
+cec-peers += $(if $(CONFIG_IRQ_SIM),,irq_sim)
+cec-peer-header-irq_sim := $(src)/tools/testing/peers/irq_sim.h
 
 # In the kernel this file is part of a larger module, and so does not say what it is.
 cec-peer-info-drm_hdmi_cec_helper := MODULE_LICENSE("GPL");\nMODULE_DESCRIPTION("HDMI CEC helper");\n

@@ -26,13 +26,19 @@ CPUS=1
 DEVICE_TREE=''
 # Whether the image has the test programs and the test-only modules.
 WITH_TESTS=y
-[[ $FLAVOUR != debian-* && ! $IN_TREE && ${CEC_TOOLS:-test} == test ]] || WITH_TESTS=''
+[[ $FLAVOUR != @(debian-*|no-suspend) || $FLAVOUR == debian-6.12 ]] || WITH_TESTS=''
+[[ ! $IN_TREE && ! ${CEC_WITHOUT_TESTS:-} && ${CEC_TOOLS:-test} == test ]] || WITH_TESTS=''
 INITRAMFS=$BUILT/initramfs${WITH_TESTS:+-with-tests}
 # The source of this kernel, and that from which the tests take <linux/cec.h> and the kernel's scripts.
 KERNEL_SOURCE=$KERNEL/linux CEC_LINUX=$KERNEL/linux
 if [[ ! $DEBIAN_IMAGE ]]; then
 	KERNEL_SOURCE=$KERNEL/source
 	CEC_LINUX=$("$TESTING/kernel/source" "$NEWEST_SERIES")
+elif [[ $RUNTIME && $WITH_TESTS ]]; then
+	KERNEL_SOURCE=$("$TESTING/kernel/source" "$SERIES")
+	CEC_LINUX=$("$TESTING/kernel/build" debian)/linux
+elif [[ $RUNTIME ]]; then
+	CEC_LINUX=$KERNEL
 fi
 export CEC_LINUX
 
@@ -40,12 +46,14 @@ case $ARCHITECTURE in
 amd64)
 	[[ $TOOLCHAIN != newest-rust ]] || RUST_TARGETS=("${RUST_TARGETS[0]}")
 	# cros-ec-cec wants a Chromebox's name, and some device in the place of its graphics.
-	[[ $FLAVOUR != @(debian|kasan) ]] ||
+	[[ $FLAVOUR != @(debian|debian-6.12|kasan) ]] ||
 		QEMU+=(-smbios 'type=1,manufacturer=Google,product=Fizz' -device 'pci-testdev,addr=02.0')
 	;;
 arm64)
 	RUST_TARGETS=(aarch64-unknown-linux-gnu armv7-unknown-linux-gnueabihf)
 	QEMU=(qemu-system-aarch64 -machine virt -cpu cortex-a53)
+	# A Raspberry Pi 5's processor. The Cortex-A53 has no 16K pages.
+	! grep -qx CONFIG_ARM64_16K_PAGES=y "$KERNEL/.config" || QEMU[-1]=cortex-a76
 	;;
 armhf)
 	RUST_TARGETS=(armv7-unknown-linux-gnueabihf)

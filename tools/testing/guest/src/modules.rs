@@ -6,7 +6,15 @@ use crate::{check, read, require_vm, skip, tools, write, Result};
 use std::ffi::CString;
 
 /// What our own kernels have built in. Where they are modules, they stay loaded and are not listed.
-pub const RESIDENT: [&str; 3] = ["evdev", "rc_core", "serport"];
+const RESIDENT: [&str; 4] = ["evdev", "irq_sim", "rc_core", "serport"];
+
+/// Loads those of them that are modules.
+pub fn load_resident() {
+    RESIDENT
+        .into_iter()
+        .filter(|name| is_built(name))
+        .for_each(load);
+}
 
 /// Whether this kernel has such a module.
 pub fn is_built(name: &str) -> bool {

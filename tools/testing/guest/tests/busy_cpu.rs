@@ -52,13 +52,13 @@ fn assert_as_on_c() {
         skip("this VM has one processor");
     }
     kmsg::allow("RT throttling activated");
-    let [theirs, ours] = [Core::C, Core::Rust].map(answers);
-    // A busy host can hold up either processor for one request or two.
-    let is_as_good = ours.0 + 2 >= theirs.0 && ours.1 + 1 >= theirs.1;
-    assert!(
-        is_as_good && theirs.1 + 1 >= REQUESTS,
-        "{ours:?} against {theirs:?}"
-    );
+    // A busy host can hold up either processor for a moment, so one round need not decide.
+    let is_as_good = || {
+        let [theirs, ours] = [Core::C, Core::Rust].map(answers);
+        println!("{ours:?} against {theirs:?}");
+        ours.0 + 1 >= theirs.0 && ours.1 == REQUESTS && theirs.1 == REQUESTS
+    };
+    assert!((0..4).any(|_| is_as_good()));
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn answers_are_in_time_with_nothing_to_throttle_it() {
         write(path, value).unwrap();
     }
     let result = std::panic::catch_unwind(assert_as_on_c);
-    for (path, value) in before {
+    for (path, value) in before.into_iter().rev() {
         write(path, value).unwrap();
     }
     result.unwrap();

@@ -125,6 +125,8 @@ fn the_cores_answers_overtake_a_full_queue() {
                 .unwrap();
             assert_eq!(reply.frame(), "40:47:50:6c:61:79:65:72", "{reply:?}");
             assert_in!(ms_between(reply.tx_ts, reply.rx_ts), 0.0..400.0);
+            // The worker has yet to hand the next frame over.
+            sleep_ms(1);
             assert_in!(
                 player
                     .status("pending transmits")

@@ -91,7 +91,7 @@ fn examine(test: &str) -> (bool, bool) {
 
 fn main() -> ExitCode {
     require_vm();
-    modules::load(&format!("-a {}", modules::RESIDENT.join(" ")));
+    modules::load_resident();
     let mut code = ExitCode::SUCCESS;
     for test in env::args().skip(1) {
         let (passed, may_go_on) = examine(&test);

@@ -37,6 +37,9 @@ impl Rig {
     /// Everything but the card.
     pub fn prepare(helper: Helper, core: Core) -> Self {
         modules::require("cec_displays");
+        if helper != Helper::Dongle && read("/proc/sys/kernel/osrelease").starts_with("6.12.") {
+            skip("this kernel has no CEC helpers for HDMI connectors");
+        }
         core.load("");
         sim::load(1);
         let tv = Device::open(if core == Core::C { 16 } else { 0 }).configured(0, Role::Tv);

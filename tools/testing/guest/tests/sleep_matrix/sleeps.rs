@@ -22,6 +22,9 @@ pub fn fail_to_suspend(stage: &str) {
 const SNAPSHOT: &str = "/dev/snapshot";
 
 pub fn require_hibernation() {
+    if !exists("/sys/module/hibernate/parameters/pm_test_delay") {
+        skip("this kernel cannot turn back from a hibernation at once");
+    }
     if !exists(SNAPSHOT) {
         skip("this kernel cannot hibernate");
     }

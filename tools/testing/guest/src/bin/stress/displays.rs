@@ -8,7 +8,7 @@ use cec_guest::{
     *,
 };
 use fastrand::Rng;
-use std::sync::Mutex;
+use std::sync::{LazyLock, Mutex};
 
 pub const DONGLE: Card = Card(0);
 const TDA998X: Card = Card(1);
@@ -18,7 +18,15 @@ const CEC_CLIENT: &str = "0-0034";
 /// Held to change the TDA998x's hotplug signal.
 static CABLE: Mutex<()> = Mutex::new(());
 
+/// Debian's kernels lack it.
+pub static HAS_TDA998X: LazyLock<bool> = LazyLock::new(|| modules::is_built("tda998x"));
+
 pub fn load() {
+    if !*HAS_TDA998X {
+        modules::load("cec_displays cards=dongle");
+        _ = DONGLE.set("phys_addr", 0x3000);
+        return;
+    }
     modules::load("cec_models chip=tda19988");
     modules::load("-a tda998x cec_tda9950_rust tda9950");
     modules::load("cec_displays cards=dongle,tda998x");

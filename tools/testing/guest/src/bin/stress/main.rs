@@ -113,6 +113,9 @@ fn check_for_leaks() {
     if !stuck.is_empty() {
         fail(&format!("cannot unload {stuck:?}"));
     }
+    if !exists(KMEMLEAK) {
+        return println!("SKIP stress::leaks: this kernel has no kmemleak");
+    }
     // An object is reported once it is five seconds old and the same in two scans.
     sleep_ms(6000);
     (0..2).for_each(|_| write(KMEMLEAK, "scan").unwrap());
@@ -127,7 +130,10 @@ fn main() {
     require_vm();
     let [seconds, seed] = [1, 2].map(|n| env::args().nth(n).unwrap().parse::<u64>().unwrap());
     let (mut random, mut log) = (Rng::with_seed(seed), kmsg::Log::from_now());
-    write(KMEMLEAK, "scan=off").unwrap();
+    if exists(KMEMLEAK) {
+        write(KMEMLEAK, "scan=off").unwrap();
+    }
+    modules::load_resident();
     world::load();
 
     let handles: &Handles = Box::leak(Box::default());

@@ -7,13 +7,19 @@
 use crate::{displays, programs::Handles};
 use cec_guest::{arguments::pick, gpio::Driver, *};
 use fastrand::Rng;
-use std::fs;
+use std::{fs, sync::LazyLock};
 
 /// Three of `cec_sim`, two on the wire, one of `cec_stopwatch` and two of displays.
 pub const NODES: u32 = 8;
-const DRIVERS: [Driver; 2] = [Driver::Rust, Driver::COnRust];
+/// Debian's kernels lack the C driver.
+static DRIVERS: LazyLock<Vec<Driver>> = LazyLock::new(|| {
+    let mut drivers = vec![Driver::Rust, Driver::COnRust];
+    drivers.retain(|driver| modules::is_built(driver.name()));
+    drivers
+});
 
 pub fn load() {
+    modules::load("cec");
     sim::load(3);
     gpio::load(&DRIVERS, "hpd_and_v5=3");
     stopwatch::load(1);
@@ -128,7 +134,7 @@ pub fn upheave(random: &mut Rng, handles: &Handles) {
         }
         17..=19 => rebind(|action| displays::DONGLE.binding(action)),
         20..=22 => displays::replug_dongle(random),
-        23..=26 => displays::rebind_tda9950(random),
+        23..=26 if *displays::HAS_TDA998X => displays::rebind_tda9950(random),
         _ => {
             displays::without_hotplug(|| unload(handles));
             load();
