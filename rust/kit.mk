@@ -22,6 +22,4 @@ include $(CEC_RUNTIME)/use.mk
 endif
 
 rustflags-y += -L $(cec-kit) $(addprefix --extern ,$(cec-kit-crates))
-# A retired name stays a warning where CONFIG_WERROR makes errors of the others.
-rustflags-y += --force-warn=deprecated
 KBUILD_EXTRA_SYMBOLS += $(cec-kit-symbols)

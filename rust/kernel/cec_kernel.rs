@@ -23,7 +23,6 @@ pub mod irq;
 #[cfg(CONFIG_HAS_IOMEM)]
 pub mod mmio;
 pub mod module;
-#[doc(hidden)]
 pub mod mutex;
 pub mod node;
 pub mod of;
@@ -32,25 +31,19 @@ pub mod privilege;
 pub mod probe;
 pub mod queue;
 pub mod rc;
-mod retired;
 pub mod series;
 pub mod sleep;
 pub mod sysfs;
 pub mod timer;
-#[doc(hidden)]
 pub mod trace;
 pub mod uapi;
 pub mod wait;
-#[doc(hidden)]
 pub mod wakeup;
 pub mod work;
 
 pub use chips::*;
 pub use containers::{bound, singleton};
 pub use irq::{edge as edge_irq, shared as shared_irq};
-#[doc(hidden)]
-#[allow(deprecated)]
-pub use retired::{inline_vec, lease, relaxed, snapshot, spinlock, unbind};
 
 /// What `pr_info!` puts before a line. `module!` would define it.
 const __LOG_PREFIX: &[u8] = b"cec_core\0";

@@ -39,7 +39,7 @@ pub trait FileOps: Send + Sync + Sized + 'static {
 pub struct PollTable<'file> {
     file: *mut bindings::file,
     /// May be null.
-    pub(crate) table: *mut bindings::poll_table,
+    table: *mut bindings::poll_table,
     /// Invariant, so that only a queue that lasts as long as the file can be waited on.
     _file: PhantomData<fn(&'file ()) -> &'file ()>,
 }

@@ -31,7 +31,6 @@ pub fn driver_name(device: &Device<Bound>) -> &CStr {
 
 /// The name of the hardware behind `device`, or "" if there is none. A serio port and its terminal
 /// get new names each time that they are attached, so this is the first device above those.
-#[doc(hidden)]
 pub fn physical_name(device: &Device<Bound>) -> &CStr {
     let mut raw = as_raw(device);
     // SAFETY: A device that has been added holds its parent, and it and its bus have names.

@@ -29,12 +29,6 @@ pub fn try_irq(client: &I2cClient<Bound>) -> Result<Option<u32>> {
     Ok(Some(number as u32))
 }
 
-/// As [`try_irq`], but a lack of memory also gives `None`.
-#[deprecated = "use `try_irq`"]
-pub fn irq(client: &I2cClient<Bound>) -> Option<u32> {
-    try_irq(client).ok()?
-}
-
 /// The way to a client. Transfers sleep, and fail with `EOPNOTSUPP` on a bus that only does SMBus.
 pub struct Link(WhileBound<ARef<I2cClient>>);
 

@@ -67,7 +67,7 @@ impl Drop for Subsystem {
 /// What stands behind a [`Node`].
 pub trait NodeOps: Send + Sync + Sized + 'static {
     /// Its files in sysfs.
-    fn attributes() -> &'static [Attribute<Self>];
+    fn attributes() -> impl Iterator<Item = &'static Attribute<Self>>;
     /// The system is going to sleep. Programs are frozen, and no device has been suspended yet.
     fn prepare(&self) {}
     /// The system is going to sleep. Runs before the parent device's callback.
@@ -281,7 +281,7 @@ impl<T: NodeOps> Node<T> {
         number: bindings::dev_t,
         ops: Arc<T>,
     ) -> Result<Self> {
-        let mut attributes = KVec::with_capacity(T::attributes().len() + 1, GFP_KERNEL)?;
+        let mut attributes = KVec::new();
         for attribute in T::attributes() {
             attributes.push(core::ptr::from_ref(attribute).cast_mut().cast(), GFP_KERNEL)?;
         }
@@ -326,7 +326,7 @@ impl<T: NodeOps> Node<T> {
 
     /// The attribute `name`, for telling programs that it has changed.
     pub fn polled_file(&self, name: &CStr) -> Result<PolledFile> {
-        let attribute = T::attributes().iter().find(|it| it.name == name);
+        let attribute = T::attributes().find(|it| it.name == name);
         let name = attribute.ok_or(ENOENT)?.name;
         // SAFETY: By the type invariant the device is added, and it has that attribute.
         unsafe { PolledFile::of(Device::from_raw(self.device.as_ptr()), name) }

@@ -46,16 +46,12 @@ impl OwnedQueue {
     where
         W: RawWorkItem<ID> + Send + 'static,
     {
-        self.queue().enqueue(work)
+        // SAFETY: By the type invariant, the workqueue lives as long as `self`.
+        unsafe { Queue::from_raw(self.0.as_ptr()) }.enqueue(work)
     }
 
     pub(crate) fn as_raw(&self) -> *mut bindings::workqueue_struct {
         self.0.as_ptr()
-    }
-
-    pub(crate) fn queue(&self) -> &Queue {
-        // SAFETY: By the type invariant, the workqueue lives as long as `self`.
-        unsafe { Queue::from_raw(self.0.as_ptr()) }
     }
 }
 

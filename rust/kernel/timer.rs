@@ -73,7 +73,6 @@ impl<T: HasTimer> Timer<T> {
     }
 
     /// The same, for an owner that decides [`HasTimer::HARD`] at run time.
-    #[doc(hidden)]
     pub fn in_context(hard: bool) -> impl PinInit<Self> {
         let mode = match hard && series::IS_REAL_TIME {
             true => bindings::hrtimer_mode_HRTIMER_MODE_ABS_HARD,

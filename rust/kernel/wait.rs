@@ -74,7 +74,6 @@ impl WaitQueue {
 
     /// The same, but of the callers of poll and epoll only those that ask about one of these
     /// [`poll`](crate::chrdev::poll) `bits`. No bits stand for all.
-    #[doc(hidden)]
     pub fn wake(&self, bits: u32) {
         if self.has_waiters() {
             let key = without_provenance_mut(bits as usize);
@@ -87,21 +86,7 @@ impl WaitQueue {
     ///
     /// Fails with `ERESTARTSYS` if a signal is pending, and with `ETIMEDOUT` at `deadline`, which is
     /// a time of [`crate::timer::now`].
-    #[doc(hidden)]
     pub fn unlock_and_sleep<G>(&self, guard: G, sleep: Sleep, deadline: Option<u64>) -> Result {
-        self.sleep_unless(sleep, deadline, || {
-            drop(guard);
-            false
-        })
-    }
-
-    /// `is_over` runs once the task is on the queue, and must not sleep.
-    pub(crate) fn sleep_unless(
-        &self,
-        sleep: Sleep,
-        deadline: Option<u64>,
-        is_over: impl FnOnce() -> bool,
-    ) -> Result {
         let mut entry = MaybeUninit::uninit();
         let (head, entry) = (self.head.get(), entry.as_mut_ptr());
         // SAFETY: `entry` is memory for an entry, does not move, and is unlinked below.
@@ -109,10 +94,13 @@ impl WaitQueue {
             bindings::init_wait_entry(entry, 0);
             bindings::prepare_to_wait_event(head, entry, sleep as c_int) != 0
         };
-        let result = match is_over() {
-            false if signalled => Err(ERESTARTSYS),
-            false if schedule(deadline) => Err(ETIMEDOUT),
-            _ => Ok(()),
+        drop(guard);
+        let result = if signalled {
+            Err(ERESTARTSYS)
+        } else if schedule(deadline) {
+            Err(ETIMEDOUT)
+        } else {
+            Ok(())
         };
         // SAFETY: Both are initialised.
         unsafe { bindings::finish_wait(head, entry) };

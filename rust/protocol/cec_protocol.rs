@@ -1,53 +1,49 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! HDMI-CEC as state machines: no I/O, no allocation and no dependency on the kernel.
+//! HDMI-CEC as state machines that do no I/O.
 //!
-//! [`Adapter`] takes every decision of the framework. Its embedder, the [`Host`], supplies
-//! storage and the time, and carries out the [`Command`]s that it gives.
+//! [`Adapter`] takes every decision of the framework. Its [`Host`] supplies the time, and carries
+//! out the [`Command`]s that it gives.
 
 // Kbuild passes `no_std` itself.
 #![cfg_attr(not(kbuild), no_std)]
 #![forbid(unsafe_code)]
 
 mod adapter;
-mod address;
+mod allocator;
+mod client;
 mod decimal;
-mod edid;
-mod event;
-mod flags;
-mod frame;
-mod identity;
-mod message;
-mod mode;
-pub mod opcode;
+mod fifo;
 pub mod pin;
-mod refusal;
-mod ring;
-mod state;
 pub mod text;
-pub mod timing;
+#[cfg_attr(without_tv, path = "tv/absent.rs")]
 mod tv;
 
-pub use adapter::{
-    Adapter, Admitted, Command, Debounce, DroppedFrames, Handle, HandleId, Host, Key, Listed, Note,
-    Readiness, Sender, Settings, Status, Submitted, Token, Transfer, TransmitId, CORE_QUEUE_LEN,
-    MAX_AWAITED_REPLIES, MAX_LISTED, RECEIVE_QUEUE_LEN, TRANSFER_SLOTS, TRANSMIT_QUEUE_LEN,
-};
-#[doc(hidden)]
-#[allow(deprecated)]
-pub use adapter::{Inheritance, Legacies, Legacy, Rules, SavedSettings, SettingsStore, Ticket};
-pub use address::{LogAddr, LogAddrSet, PhysAddr};
+/// What programs exchange with an adapter, as in `<linux/cec.h>`.
+mod api {
+    pub(crate) mod event;
+    mod flags;
+    pub(crate) mod log_addrs;
+    pub(crate) mod message;
+    pub(crate) mod mode;
+    pub(crate) mod refusal;
+    pub(crate) mod state;
+}
+
+/// What devices exchange with each other.
+mod wire {
+    pub(crate) mod address;
+    pub(crate) mod edid;
+    pub(crate) mod frame;
+    pub mod opcode;
+    pub mod timing;
+}
+
+pub use adapter::*;
+pub use api::{event::*, log_addrs::*, message::*, mode::*, refusal::*, state::*};
+pub use client::*;
 pub use decimal::Decimal;
-pub use edid::{phys_addr_from_edid, phys_addr_offset_in_edid};
-pub use event::{Edge, Event, EventFlags, EventKind, Line, LINE_QUEUE_LEN, PIN_QUEUE_LEN};
-pub use frame::Frame;
-pub use identity::{Identity, IdentityFlags, Role, MAX_ROLES};
-pub use message::{Message, MessageFlags, Outcome, Request, RxStatus, TxReport, TxStatus};
-pub use mode::{Capabilities, Follower, Initiator, Mode};
-pub use refusal::{Errno, Refusal};
-pub use ring::{Buffer, Ring};
-pub use state::{Config, State};
+pub use fifo::Fifo;
 pub use timing::{Nanos, SignalFree};
-#[doc(hidden)]
-pub use tv::TvOptions;
-pub use tv::{TvMemory, TvSettings};
+pub use tv::{Tv, TvSettings};
+pub use wire::{address::*, edid::*, frame::Frame, opcode, timing};

@@ -10,10 +10,12 @@ pub struct Decimal(pub u64);
 
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut quotient, mut last_digit) = (self.0.to_be_bytes(), 0);
+        let mut quotient = self.0.to_be_bytes();
+        let mut last_digit = 0;
         for byte in &mut quotient {
             let part = (last_digit << 8) | u32::from(*byte);
-            (*byte, last_digit) = ((part / 10) as u8, part % 10);
+            *byte = (part / 10) as u8;
+            last_digit = part % 10;
         }
         match u64::from_be_bytes(quotient) {
             0 => write!(f, "{last_digit}"),

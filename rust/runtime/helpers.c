@@ -27,7 +27,6 @@
 #include "linux/helpers/poll.c"
 #include "linux/helpers/processor.c"
 #include "linux/helpers/property.c"
-#include "linux/helpers/rbtree.c"
 #include "linux/helpers/rcu.c"
 #include "linux/helpers/refcount.c"
 #include "linux/helpers/security.c"

@@ -15,22 +15,26 @@ mod adapter;
 
 pub mod parameters;
 
-pub use adapter::{host::Connector, log::bad_line};
+pub use adapter::{
+    host::Connector,
+    log::bad_line,
+    ops::{AdapterOps, Transmit},
+};
 pub use cec_protocol::{
     phys_addr_from_edid, Capabilities, Frame, Identity, Line, LogAddr, LogAddrSet, Message, Nanos,
     Outcome, PhysAddr, Request, SignalFree, State, TxReport, TxStatus,
 };
-pub use device::{cec_device::InitialLevels, subsystem::free_nodes, uapi};
+pub use device::{registry::free_nodes, uapi, InitialLevels};
 pub use driver::{
     adapter::Adapter,
     notifier,
-    ops::{AdapterOps, Transmit},
     pin::{engine::PinEngine, ops::PinOps},
     registration::{Options, Registration},
 };
 
 use cec_kernel::{irq, queue::OwnedQueue, singleton::Published, sleep::SleepWatch, work};
-use kernel::{prelude::*, sync::Mutex};
+use device::{chardev::OpenFile, registry::Registry};
+use kernel::prelude::*;
 
 cec_kernel::subsystem_module! {
     type: CecCore,
@@ -40,14 +44,9 @@ cec_kernel::subsystem_module! {
 }
 
 struct CecCore {
+    _sleep: SleepWatch<Registry>,
+    _registry: Published<Registry>,
     _interrupts: irq::Grants,
-    _notifier: Published<Mutex<notifier::Directory>>,
-    _saved_settings: Published<Mutex<driver::saved_settings::Store>>,
-    _sleep: (
-        SleepWatch<adapter::sleep::Adapters>,
-        Published<adapter::sleep::Adapters>,
-    ),
-    _subsystem: Published<device::subsystem::CecSubsystem>,
     _workqueue: Published<OwnedQueue>,
 }
 
@@ -56,10 +55,8 @@ impl CecCore {
         Ok(Self {
             _workqueue: work::start()?,
             _interrupts: irq::Grants::start()?,
-            _notifier: notifier::start()?,
-            _saved_settings: driver::saved_settings::start()?,
-            _sleep: adapter::sleep::start()?,
-            _subsystem: device::subsystem::CecSubsystem::start()?,
+            _registry: Registry::start::<OpenFile>()?,
+            _sleep: SleepWatch::new(Registry::get()?)?,
         })
     }
 }

@@ -2,13 +2,6 @@
 
 //! The module's parameters. Those that share a name with an attribute are its default.
 
-pub(crate) mod tv;
-
-#[cfg(not(without_tv))]
-pub use tv::{STANDBY_ON_SUSPEND, WAKE_ON_BOOT, WAKE_ON_RESUME};
-
-use cec_protocol::{Debounce, Settings};
-
 cec_kernel::writable_parameters! {
     pub static DEBUG: i32 = 0, "debug": "int",
         "Log refusals and address changes (1), and frames (2)";
@@ -18,14 +11,4 @@ cec_kernel::writable_parameters! {
         "How long a new adapter keeps its addresses after losing hotplug (default: 0)";
     pub static PIN_HARD_IRQ: bool = false, "pin_hard_irq": "bool",
         "On a real-time kernel, time the bits of new GPIO adapters in hard interrupt context";
-}
-
-pub(crate) fn default_settings() -> Settings {
-    Settings {
-        debounce: Debounce {
-            ms: HPD_DEBOUNCE_MS.get(),
-            hold: false,
-        },
-        tv: tv::default_settings(),
-    }
 }

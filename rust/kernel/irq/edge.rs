@@ -24,7 +24,6 @@ pub trait EdgeHandler: Send + Sync + 'static {
     const HARD: bool = false;
 
     /// [`Self::HARD`], for a handler that decides at run time.
-    #[doc(hidden)]
     fn is_hard(&self) -> bool {
         Self::HARD
     }

@@ -2,32 +2,15 @@
 
 //! What the core says on a device's behalf.
 
-use crate::{opcode::*, Frame, LogAddr, Role, State};
+use super::*;
+use crate::opcode::*;
 
 // The reasons in a Feature Abort.
 const UNRECOGNIZED_OPCODE: u8 = 0;
 const REFUSED: u8 = 4;
 
-/// What is to be done with a message.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Verdict {
-    /// No follower gets it, and the core sends this.
-    Handled(Option<Frame>),
-    /// Followers get it, but it needs no answer.
-    Informs,
-    /// Followers get it, and with none the core sends this.
-    NeedsFollower(Option<Frame>),
-}
-
-/// The answers of an adapter in one state.
-pub(super) struct Answers<'a>(&'a State);
-
-impl<'a> Answers<'a> {
-    pub(super) fn new(state: &'a State) -> Self {
-        Self(state)
-    }
-
-    pub(super) fn to(&self, request: &Frame) -> Verdict {
+impl State {
+    pub(super) fn answer(&self, request: &Frame) -> Verdict {
         let anonymous = request.initiator() == LogAddr::UNREGISTERED;
         match request.padded()[1] {
             _ if request.is_broadcast() => Verdict::Informs,
@@ -36,21 +19,23 @@ impl<'a> Answers<'a> {
             GET_CEC_VERSION | GIVE_OSD_NAME | GIVE_DEVICE_POWER_STATUS | ABORT if anonymous => {
                 Verdict::Handled(None)
             }
-            GET_CEC_VERSION | GIVE_OSD_NAME | ABORT => Verdict::Handled(self.answer(request)),
+            GET_CEC_VERSION | GIVE_OSD_NAME | ABORT => Verdict::Handled(self.reply_to(request)),
             GIVE_PHYSICAL_ADDR | GIVE_DEVICE_VENDOR_ID | GIVE_FEATURES => {
-                Verdict::Handled(self.answer(request))
+                Verdict::Handled(self.reply_to(request))
             }
             _ => Verdict::NeedsFollower(feature_abort(request, UNRECOGNIZED_OPCODE)),
         }
     }
 
-    fn answer(&self, request: &Frame) -> Option<Frame> {
-        let (me, identity) = (request.destination(), &self.0.identity);
+    fn reply_to(&self, request: &Frame) -> Option<Frame> {
+        let (me, identity) = (request.destination(), &self.identity);
         let (role, _) = self.claimed_roles().find(|(_, address)| *address == me)?;
         let reply = |opcode| Frame::poll(me, request.initiator()).followed_by(&[opcode]);
         let answer = match request.padded()[1] {
             GET_CEC_VERSION => Some(reply(CEC_VERSION).followed_by(&[identity.version])),
-            GIVE_OSD_NAME => (identity.name()).map(|name| reply(SET_OSD_NAME).followed_by(name)),
+            GIVE_OSD_NAME => identity
+                .name()
+                .map(|it| reply(SET_OSD_NAME).followed_by(it)),
             GIVE_PHYSICAL_ADDR => Some(self.phys_addr_report(me, role)),
             GIVE_DEVICE_VENDOR_ID => self.vendor_report(me),
             GIVE_FEATURES => self.features_report(me, role),
@@ -62,39 +47,34 @@ impl<'a> Answers<'a> {
 
     /// What tells the bus about each newly claimed address.
     pub(super) fn announcements(&self) -> impl Iterator<Item = Frame> + '_ {
-        let roles = self
-            .claimed_roles()
-            .filter(|_| !self.0.identity.is_cdc_only());
+        let is_silent = self.identity.is_cdc_only();
+        let roles = self.claimed_roles().filter(move |_| !is_silent);
         let reports = roles.flat_map(|(role, me)| {
+            let features = self.features_report(me, role);
             // CEC 2.0 wants the features first.
-            let features = self
-                .features_report(me, role)
-                .filter(|_| me != LogAddr::UNREGISTERED);
-            [
-                features,
-                Some(self.phys_addr_report(me, role)),
-                self.vendor_report(me),
-            ]
+            let first = features.filter(|_| me != LogAddr::UNREGISTERED);
+            let place = self.phys_addr_report(me, role);
+            [first, Some(place), self.vendor_report(me)]
         });
         reports.flatten()
     }
 
     fn claimed_roles(&self) -> impl Iterator<Item = (&Role, LogAddr)> {
-        let roles = self.0.identity.roles.iter().zip(self.0.role_addresses);
+        let roles = self.identity.roles.iter().zip(self.role_addresses);
         roles.filter_map(|(role, address)| Some((role, address?)))
     }
 
     fn phys_addr_report(&self, me: LogAddr, role: &Role) -> Frame {
-        let [high, low] = self.0.phys_addr.0.to_be_bytes();
+        let [high, low] = self.phys_addr.0.to_be_bytes();
         broadcast(me, &[REPORT_PHYSICAL_ADDR, high, low, role.device_type])
     }
 
     fn vendor_report(&self, me: LogAddr) -> Option<Frame> {
-        Some(broadcast(me, &[DEVICE_VENDOR_ID]).followed_by(&self.0.identity.vendor()?))
+        Some(broadcast(me, &[DEVICE_VENDOR_ID]).followed_by(&self.identity.vendor()?))
     }
 
     fn features_report(&self, me: LogAddr, role: &Role) -> Option<Frame> {
-        let identity = &self.0.identity;
+        let identity = &self.identity;
         let features = role.used_features().filter(|_| identity.is_cec2())?;
         let start = [REPORT_FEATURES, identity.version, role.all_device_types];
         Some(broadcast(me, &start).followed_by(features))

@@ -2,7 +2,7 @@
 
 //! How long to wait before something that has failed is tried again.
 
-use crate::{timing::millis, Nanos};
+use super::*;
 
 const FIRST: Nanos = millis(1_000);
 /// With a try that runs into the watchdog, this keeps tries less than 30 s apart.
@@ -14,22 +14,18 @@ const MEMORY: Nanos = millis(60_000);
 #[derive(Default)]
 pub(super) struct Backoff {
     wait: Nanos,
-    until: Nanos,
+    /// The end of the last wait.
+    pub(super) until: Nanos,
 }
 
 impl Backoff {
     /// Begins the next wait at `now`, and returns its end.
     pub(super) fn begin(&mut self, now: Nanos) -> Nanos {
-        self.wait = match now < self.until + MEMORY {
-            true => (2 * self.wait).clamp(FIRST, LONGEST),
-            false => FIRST,
-        };
+        if now >= self.until + MEMORY {
+            self.wait = 0;
+        }
+        self.wait = (2 * self.wait).clamp(FIRST, LONGEST);
         self.until = now + self.wait;
-        self.until
-    }
-
-    /// The end of the last wait.
-    pub(super) fn until(&self) -> Nanos {
         self.until
     }
 }

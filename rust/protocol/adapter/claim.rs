@@ -2,14 +2,7 @@
 
 //! The adapter's identity and addresses: claiming logical addresses, and giving them up.
 
-use super::{
-    search::{Finding, Search},
-    transfer::Outgoing,
-};
-use crate::{
-    state::RoleAddresses, Identity, IdentityFlags, LogAddr, LogAddrSet, PhysAddr, Refusal, State,
-    MAX_ROLES,
-};
+use super::*;
 
 /// How often an address is polled, each time with retries, before it is passed over as undecided.
 const POLLS_PER_ADDRESS: u8 = 3;
@@ -27,98 +20,63 @@ enum Phase {
     Removed,
 }
 
-/// How a claim has ended.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Conclusion {
-    pub(super) succeeded: bool,
-    /// A role has no address, although one may be free.
-    pub(super) is_incomplete: bool,
-}
-
 pub(super) struct Claim {
+    /// Only this file changes it.
+    pub(super) state: State,
+    pub(super) owner: Owner,
+    /// Programs were told that the last claim fell short, and it has been completed since.
+    pub(super) is_healed: bool,
     phase: Phase,
-    phys_addr: PhysAddr,
-    identity: Identity,
-    addresses: RoleAddresses,
     /// Outlives a loss of the physical address, so that the next claim tries the same ones first.
     search: Search,
     undecided_polls: u8,
     /// The search is over once the hardware has been programmed.
     is_complete: bool,
-    /// Programs were told that the last claim fell short, and it has been completed since.
-    is_healed: bool,
 }
 
 impl Claim {
     pub(super) fn new() -> Self {
         Self {
+            state: State {
+                phys_addr: PhysAddr::INVALID,
+                identity: Identity::default(),
+                role_addresses: [None; MAX_ROLES],
+                addresses: LogAddrSet::EMPTY,
+                claiming: false,
+                configured: false,
+            },
+            owner: Owner::Nobody,
+            is_healed: false,
             phase: Phase::Unconfigured,
-            phys_addr: PhysAddr::INVALID,
-            identity: Identity::default(),
-            addresses: [None; MAX_ROLES],
             search: Search::default(),
             undecided_polls: 0,
             is_complete: false,
-            is_healed: false,
         }
     }
 
-    pub(super) fn state(&self) -> State {
-        State {
-            phys_addr: self.phys_addr,
-            identity: self.identity,
-            role_addresses: self.addresses,
-            addresses: LogAddrSet::of(&self.addresses),
-            claiming: matches!(
-                self.phase,
-                Phase::Searching | Phase::Polling(_) | Phase::Programming
-            ),
-            configured: self.phase == Phase::Configured,
-        }
+    fn enter(&mut self, phase: Phase) {
+        self.phase = phase;
+        self.state.addresses = LogAddrSet::of(&self.state.role_addresses);
+        self.state.claiming = matches!(
+            phase,
+            Phase::Searching | Phase::Polling(_) | Phase::Programming
+        );
+        self.state.configured = phase == Phase::Configured;
     }
 
     pub(super) fn is_removed(&self) -> bool {
         self.phase == Phase::Removed
     }
 
-    pub(super) fn is_healed(&self) -> bool {
-        self.is_healed
-    }
-
-    /// What a request for `identity` comes to, on hardware that holds so many addresses.
-    pub(super) fn check(
-        &self,
-        identity: &Identity,
-        max_addresses: u8,
-    ) -> Result<Identity, Refusal> {
-        match self.phase {
-            _ if self.is_healed => identity.checked(max_addresses),
-            Phase::Unconfigured => identity.checked(max_addresses),
-            Phase::Configured => Err(Refusal::AlreadyConfigured),
-            _ => Err(Refusal::ClaimRunning),
-        }
-    }
-
-    /// Takes an identity that has been [checked](Self::check).
-    pub(super) fn set_identity(&mut self, identity: Identity) {
-        (self.identity, self.search) = (identity, Search::default());
-    }
-
-    /// For an adapter that has [released](Self::release) its addresses.
-    pub(super) fn clear_identity(&mut self) {
-        self.identity.clear();
-    }
-
-    pub(super) fn set_phys_addr(&mut self, address: PhysAddr) {
-        self.phys_addr = address;
-    }
-
     /// Begins a claim, if there is an identity and a physical address.
-    pub(super) fn start(&mut self) {
-        if self.identity.role_count > 0 && self.phys_addr.is_valid() {
-            self.identity.flags = self.identity.flags.without(IdentityFlags::CONFIG_FAILED);
-            self.search = Search::new(self.search.addresses());
-            (self.phase, self.undecided_polls, self.is_complete) = (Phase::Searching, 0, false);
+    fn start(&mut self) {
+        let identity = &mut self.state.identity;
+        if identity.role_count > 0 && self.state.phys_addr.is_valid() {
+            identity.flags = identity.flags.without(IdentityFlags::CONFIG_FAILED);
+            self.search = Search::new(self.search.addresses);
+            self.undecided_polls = 0;
+            self.is_complete = false;
+            self.enter(Phase::Searching);
         }
     }
 
@@ -126,90 +84,203 @@ impl Claim {
     pub(super) fn adopt(&mut self, found: RoleAddresses, is_healed: bool) {
         self.start();
         self.is_healed = is_healed;
-        (self.addresses, self.is_complete) = (found, true);
-        if found != [None; MAX_ROLES] {
-            self.phase = Phase::Programming;
-        }
-    }
-
-    /// Goes on with a claim that waits for nothing. `poll` queues a poll and returns its ID.
-    pub(super) fn advance(
-        &mut self,
-        poll: impl FnOnce(LogAddr) -> Option<u64>,
-    ) -> Option<Conclusion> {
-        if self.phase != Phase::Searching {
-            return None;
-        }
-        let (state, is_complete) = (self.state(), self.is_complete);
-        match self.search.candidate(&state, |_| !is_complete).map(poll) {
-            Some(Some(id)) => self.phase = Phase::Polling(id),
-            Some(None) => return Some(self.fail()),
-            None => return Some(self.conclude()),
-        }
-        None
-    }
-
-    /// Takes in the result of a poll. Returns what it has settled, if it belongs to this claim.
-    pub(super) fn poll_ended(&mut self, poll: &Outgoing) -> Option<Finding> {
-        if self.phase != Phase::Polling(poll.id) {
-            return None;
-        }
-        let (address, finding) = (poll.frame().destination(), Finding::of(&poll.message));
-        (self.phase, self.undecided_polls) = (Phase::Searching, self.undecided_polls + 1);
-        if finding == Finding::Undecided && self.undecided_polls < POLLS_PER_ADDRESS {
-            return None;
-        }
-        self.undecided_polls = 0;
-        let role = self.search.record(address, finding);
-        if finding == Finding::Free {
-            (self.addresses[role], self.phase) = (Some(address), Phase::Programming);
-        }
-        Some(finding)
+        self.is_complete = true;
+        self.state.role_addresses = found;
+        self.enter(if found == [None; MAX_ROLES] {
+            self.phase
+        } else {
+            Phase::Programming
+        });
     }
 
     /// The hardware now acknowledges every address claimed so far.
     pub(super) fn programmed(&mut self) {
         if self.phase == Phase::Programming {
-            self.phase = Phase::Searching;
-        }
-    }
-
-    fn conclude(&mut self) -> Conclusion {
-        let is_incomplete = self.search.is_undecided();
-        if self.addresses == [None; MAX_ROLES] && self.identity.accepts_unregistered() {
-            self.addresses[0] = Some(LogAddr::UNREGISTERED);
-        }
-        let succeeded = self.addresses != [None; MAX_ROLES];
-        match succeeded {
-            true => (self.phase, self.search) = (Phase::Configured, Search::new(self.addresses)),
-            false => _ = self.fail(),
-        }
-        Conclusion {
-            succeeded,
-            is_incomplete,
-        }
-    }
-
-    /// Ends a claim that cannot go on for now.
-    pub(super) fn fail(&mut self) -> Conclusion {
-        self.identity.flags |= IdentityFlags::CONFIG_FAILED;
-        self.search = Search::default();
-        self.release();
-        Conclusion {
-            succeeded: false,
-            is_incomplete: true,
+            self.enter(Phase::Searching);
         }
     }
 
     /// Gives up the logical addresses, and ends any claim.
     pub(super) fn release(&mut self) {
-        (self.phase, self.addresses) = (Phase::Unconfigured, [None; MAX_ROLES]);
+        self.state.role_addresses = [None; MAX_ROLES];
         self.is_healed = false;
+        self.enter(Phase::Unconfigured);
     }
 
     pub(super) fn remove(&mut self) {
         self.release();
-        self.identity.clear();
-        (self.phase, self.phys_addr) = (Phase::Removed, PhysAddr::INVALID);
+        self.state.identity.clear();
+        self.state.phys_addr = PhysAddr::INVALID;
+        self.enter(Phase::Removed);
+    }
+}
+
+impl<H: Host> Adapter<H> {
+    /// The addresses and what they were claimed for.
+    pub fn state(&self) -> &State {
+        &self.claim.state
+    }
+
+    /// Sets what the adapter presents itself as, for a handle or else for the driver, and starts
+    /// the claim if there is a physical address. An identity with no roles gives the addresses up.
+    pub fn set_identity(
+        &mut self,
+        handle: Option<HandleId>,
+        identity: &Identity,
+    ) -> Result<(), Refusal> {
+        handle.map_or(self.check_present(), |id| self.check_initiator(id))?;
+        let (claim, owner) = (&mut self.claim, handle.map_or(Owner::Nobody, Owner::Handle));
+        let can_replace = claim.is_healed || claim.owner == Owner::Client;
+        match identity.role_count {
+            0 if claim.state.identity.role_count == 0 => claim.owner = owner,
+            0 => self.change_identity(*identity, owner),
+            _ if claim.state.configured && !can_replace => return Err(Refusal::AlreadyConfigured),
+            _ if claim.state.claiming && !can_replace => return Err(Refusal::ClaimRunning),
+            _ => self.change_identity(identity.checked(self.config.max_addresses)?, owner),
+        }
+        self.settle();
+        Ok(())
+    }
+
+    /// Takes an identity that has been checked, in place of any that the adapter has.
+    pub(super) fn change_identity(&mut self, identity: Identity, owner: Owner) {
+        let has_roles = identity.role_count > 0;
+        if has_roles && self.config.needs_hotplug() && self.hotplug.is_holding() {
+            // A claim on a held address would wait for hardware that is not running.
+            self.change_phys_addr(PhysAddr::INVALID);
+        }
+        let was_in_use = self.claim.phase != Phase::Unconfigured;
+        self.claim.release();
+        self.recheck.forget();
+        if was_in_use {
+            self.addresses_lost();
+        } else if !has_roles {
+            self.cancel_all();
+        }
+        if has_roles {
+            self.claim.state.identity = identity;
+            self.claim.search = Search::default();
+            self.hardware.try_again();
+            self.start_claim();
+        } else {
+            self.claim.state.identity.clear();
+        }
+        self.claim.owner = owner;
+        self.hardware.state_changed = true;
+    }
+
+    /// Changes the physical address at once, and claims logical addresses anew.
+    pub fn set_phys_addr(&mut self, address: PhysAddr) {
+        self.change_phys_addr(address);
+        self.settle();
+    }
+
+    pub(super) fn change_phys_addr(&mut self, address: PhysAddr) {
+        let old = self.state().phys_addr;
+        if self.hotplug.stop_holding() || address != old {
+            self.hardware.try_again();
+        }
+        if address == old || self.claim.is_removed() {
+            return;
+        }
+        if old.is_valid() {
+            self.claim.state.phys_addr = PhysAddr::INVALID;
+            self.claim.release();
+            self.recheck.forget();
+            self.addresses_lost();
+        }
+        if address.is_valid() {
+            self.claim.state.phys_addr = address;
+            self.post_state();
+            self.start_claim();
+        } else if self.config.needs_hotplug() {
+            self.hardware.lost_power();
+        }
+    }
+
+    fn start_claim(&mut self) {
+        self.recheck = Recheck::default();
+        self.claim.start();
+    }
+
+    /// Goes on with a claim that waits for nothing, and returns whether there was one.
+    pub(super) fn advance_claim(&mut self) -> bool {
+        let claim = &mut self.claim;
+        if claim.phase != Phase::Searching {
+            return false;
+        }
+        let candidate = claim.search.candidate(&claim.state, |_| !claim.is_complete);
+        match candidate.map(|address| self.queue.push_poll(address)) {
+            Some(Some(id)) => claim.enter(Phase::Polling(id)),
+            Some(None) => self.fail_claim(true),
+            None => self.conclude_claim(),
+        }
+        true
+    }
+
+    /// Takes in the result of a frame of the core's, if that is the claim's poll.
+    pub(super) fn claim_poll_ended(&mut self, poll: &Transmit) {
+        let claim = &mut self.claim;
+        if claim.phase != Phase::Polling(poll.id) {
+            return;
+        }
+        let (address, finding) = (poll.frame().destination(), Finding::of(&poll.message));
+        claim.enter(Phase::Searching);
+        claim.undecided_polls += 1;
+        if finding == Finding::Undecided && claim.undecided_polls < POLLS_PER_ADDRESS {
+            return;
+        }
+        claim.undecided_polls = 0;
+        let role = claim.search.record(address, finding);
+        if finding == Finding::Free {
+            claim.state.role_addresses[role] = Some(address);
+            claim.enter(Phase::Programming);
+            self.hardware.state_changed = true;
+        } else if finding == Finding::Undecided {
+            self.host.warn(format_args!(
+                "cannot tell if address {} is free",
+                address.get()
+            ));
+        }
+    }
+
+    fn conclude_claim(&mut self) {
+        let claim = &mut self.claim;
+        let is_incomplete = claim.search.undecided;
+        if claim.state.addresses.is_empty() {
+            if !claim.state.identity.accepts_unregistered() {
+                return self.fail_claim(is_incomplete);
+            }
+            claim.state.role_addresses[0] = Some(LogAddr::UNREGISTERED);
+        }
+        claim.search = Search::new(claim.state.role_addresses);
+        claim.enter(Phase::Configured);
+        self.post_state();
+        self.hardware.configured = true;
+        for frame in { self.claim.state }.announcements() {
+            self.send(frame, Origin::Announcement);
+        }
+        if is_incomplete {
+            self.recheck.complete_later(self.host.now());
+        }
+    }
+
+    /// Ends a claim with no address. If it `is_incomplete`, one may be free all the same.
+    pub(super) fn fail_claim(&mut self, is_incomplete: bool) {
+        self.claim.state.identity.flags |= IdentityFlags::CONFIG_FAILED;
+        self.claim.search = Search::default();
+        self.claim.release();
+        self.recheck.forget();
+        self.addresses_lost();
+        if is_incomplete {
+            self.recheck.complete_later(self.host.now());
+        }
+    }
+
+    pub(super) fn addresses_lost(&mut self) {
+        self.conflicts.forget();
+        self.cancel_all();
+        self.post_state();
+        self.hardware.unconfigured();
     }
 }

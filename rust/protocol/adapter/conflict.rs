@@ -2,10 +2,7 @@
 
 //! Frames that come from one of this adapter's own addresses: echoes, and another device's.
 
-use crate::{
-    timing::{millis, NEVER},
-    Frame, LogAddr, LogAddrSet, Nanos,
-};
+use super::*;
 
 /// How late hardware that receives what it sends may report it.
 const ECHO_TIME: Nanos = millis(500);
@@ -39,16 +36,16 @@ impl Conflicts {
     /// Whether `frame` is one that this adapter is `sending` or has just sent, or as much of it as
     /// went out.
     pub(super) fn is_echo(&self, frame: &Frame, at: Nanos, sending: Option<&Frame>) -> bool {
-        let recent = (self.sent.iter().flatten())
-            .filter(|(_, sent_at)| at <= sent_at.saturating_add(ECHO_TIME))
-            .map(|(sent, _)| sent);
-        (recent.chain(sending)).any(|sent| sent.bytes().starts_with(frame.bytes()))
+        let is_recent = |(_, sent_at): &&(Frame, Nanos)| at <= sent_at.saturating_add(ECHO_TIME);
+        let recent = self.sent.iter().flatten().filter(is_recent).map(|it| &it.0);
+        let mut sent = recent.chain(sending);
+        sent.any(|it| it.bytes().starts_with(frame.bytes()))
     }
 
-    /// Another device has sent a message from `address`.
-    pub(super) fn heard(&mut self, address: LogAddr, now: Nanos) {
+    fn heard(&mut self, address: LogAddr, now: Nanos) {
         if self.quiet_at <= now {
-            (self.pause, self.paused_until) = (0, 0);
+            self.pause = 0;
+            self.paused_until = 0;
         }
         self.quiet_at = now + QUIET;
         self.contested = self.contested.with(address);
@@ -60,10 +57,10 @@ impl Conflicts {
     }
 
     pub(super) fn deadline(&self) -> Nanos {
-        match self.contested.is_empty() {
-            true => NEVER,
-            false => self.paused_until.min(self.quiet_at),
+        if self.contested.is_empty() {
+            return NEVER;
         }
+        self.paused_until.min(self.quiet_at)
     }
 
     /// The addresses that it is time to look into.
@@ -73,5 +70,26 @@ impl Conflicts {
             self.paused_until = now + self.pause;
             core::mem::take(&mut self.contested)
         })
+    }
+}
+
+impl<H: Host> Adapter<H> {
+    /// Another device has sent `frame` from an address of ours.
+    pub(super) fn conflict_heard(&mut self, frame: &Frame) {
+        // A poll is how a device asks whether the address is free.
+        if frame.is_poll() {
+            return;
+        }
+        self.counters.add(Counter::Conflicts, 1);
+        if self.handles.followers().is_exclusive() {
+            self.host.warn(format_args!(
+                "another device sent {frame} from our address, which a program holds"
+            ));
+        } else {
+            self.host
+                .debug(format_args!("another device sent {frame} from our address"));
+        }
+        self.conflicts.heard(frame.initiator(), self.host.now());
+        self.recheck_if_due(self.host.now());
     }
 }

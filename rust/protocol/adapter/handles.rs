@@ -1,165 +1,239 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The adapter's handles: their modes, and who gets which message and event.
+//! The open files: their modes, their queues, and who gets which message and event.
 
-use super::{
-    host::{deliver_to, Handle, HandleList, Host},
-    rules::Rules,
-    transfer::HandleId,
-};
-use crate::{
-    event::End, Event, EventFlags, EventKind, Follower, Frame, Initiator, Line, Message, Mode,
-    Nanos, Refusal, State,
-};
+use super::*;
 
-/// The handles that receive the same things.
-#[derive(Clone, Copy)]
-pub(super) enum Group {
-    Followers,
-    Monitors,
-    AllMonitors,
-    PinMonitors,
-    Others,
-}
+/// Three seconds of the shortest messages, of which the wire carries 18 a second.
+pub const RECEIVE_QUEUE_LEN: usize = 54;
 
-impl Group {
-    fn of(follower: Follower) -> Self {
-        match follower {
-            Follower::No | Follower::Exclusive | Follower::Passthrough => Self::Others,
-            Follower::Shared => Self::Followers,
-            Follower::MonitorPin => Self::PinMonitors,
-            Follower::Monitor => Self::Monitors,
-            Follower::MonitorAll => Self::AllMonitors,
-        }
-    }
-}
-
-type Members = HandleList<0>;
-
-/// What a handle could do without blocking.
+/// Names a handle among those of one adapter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Readiness {
-    /// Receive a message.
-    pub message: bool,
-    /// Dequeue an event.
-    pub event: bool,
-    /// Queue a transmit.
-    pub transmit: bool,
+pub struct HandleId(pub usize);
+
+/// One open file.
+pub struct Handle<H: Host> {
+    /// Whom to wake.
+    pub waiters: H::Waiters,
+    /// For `CEC_RECEIVE`. It has no places until the handle can get a message.
+    pub messages: Fifo<Message>,
+    /// For `CEC_DQEVENT`.
+    pub events: EventQueues,
+    mode: Mode,
+    /// Its transmits that wait for a reply, or to be collected.
+    pub(super) sent: Fifo<Transmit>,
 }
 
-/// Received frames that were dropped on their way to the adapter, by who would have got them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct DroppedFrames {
-    all: u32,
-    for_monitors: u32,
-    for_followers: u32,
-}
-
-impl DroppedFrames {
-    /// Counts one more. If it is not known, it may have been for anybody.
-    pub fn add(&mut self, frame: Option<&Frame>, rules: &Rules) {
-        let is_for_us = frame.is_none_or(|it| rules.is_for_us(it));
-        let is_admitted = frame.is_none_or(|it| rules.admits(it));
-        self.all = self.all.saturating_add(1);
-        self.for_monitors = self.for_monitors.saturating_add(is_for_us.into());
-        self.for_followers = self.for_followers.saturating_add(is_admitted.into());
+impl<H: Host> Handle<H> {
+    /// The current mode.
+    pub fn mode(&self) -> Mode {
+        self.mode
     }
 
-    /// How many there are.
-    pub fn count(&self) -> u32 {
-        self.all
+    pub(super) fn deliver(&mut self, host: &mut H, message: &Message) {
+        if self.messages.push_evicting(*message) {
+            self.events
+                .push(host.now(), EventFlags::NONE, EventKind::LostMessages(1));
+        }
+        host.wake_handle(self, Ready::Message);
+    }
+
+    fn post(&mut self, host: &mut H, at: Nanos, flags: EventFlags, kind: EventKind) {
+        self.events.push(at, flags, kind);
+        host.wake_handle(self, Ready::Other);
     }
 }
 
-#[derive(Default)]
-pub(super) struct Handles {
-    groups: [Members; 5],
-    exclusive_initiator: Option<HandleId>,
-    /// With its mode.
-    exclusive_follower: Option<(HandleId, Follower)>,
+enum Slot<H: Host> {
+    Open(Box<Handle<H>>),
+    /// With the next free one.
+    Free(usize),
+}
+
+/// An adapter's handles. Opening and closing one take constant time.
+pub struct Handles<H: Host> {
+    slots: LargeVec<Slot<H>>,
+    first_free: usize,
+    /// How many have each [`Follower`] mode, by its high four bits.
+    counts: [usize; 16],
+    pub(super) has_exclusive_initiator: bool,
     // What a new handle is told.
     has_connector: bool,
-    /// Of each [`Line`] that the driver reports.
-    levels: [Option<bool>; 3],
+    /// The last level of each [`Line`], if the driver reports that.
+    pub levels: [Option<bool>; 3],
 }
 
-impl Handles {
-    pub(super) fn count(&self, group: Group) -> u32 {
-        self.groups[group as usize].len()
+impl<H: Host> Handles<H> {
+    pub(super) fn new() -> Self {
+        Self {
+            slots: LargeVec::new(),
+            first_free: 0,
+            counts: [0; 16],
+            has_exclusive_initiator: false,
+            has_connector: false,
+            levels: [None; 3],
+        }
     }
 
-    pub(super) fn has_exclusive_initiator(&self) -> bool {
-        self.exclusive_initiator.is_some()
+    /// The handle `id`, unless that has been closed.
+    pub fn get(&mut self, id: HandleId) -> Result<&mut Handle<H>, Refusal> {
+        match self.slots.get_mut(id.0) {
+            Some(Slot::Open(handle)) => Ok(handle),
+            _ => Err(Refusal::Removed),
+        }
     }
 
-    pub(super) fn exclusive_follower(&self) -> Option<Follower> {
-        self.exclusive_follower.map(|(_, mode)| mode)
+    /// Every name that is in use is below this.
+    pub(super) fn end(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Handle<H>> {
+        self.slots.iter().filter_map(|slot| match slot {
+            Slot::Open(handle) => Some(&**handle),
+            Slot::Free(_) => None,
+        })
+    }
+
+    /// Visits those in `mode`, or with none all.
+    pub(super) fn each(&mut self, mode: Option<Follower>, mut visit: impl FnMut(&mut Handle<H>)) {
+        if mode.is_some_and(|it| self.count(it) == 0) {
+            return;
+        }
+        for slot in self.slots.iter_mut() {
+            match slot {
+                Slot::Open(it) if mode.is_none_or(|mode| it.mode.follower == mode) => visit(it),
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn count(&self, mode: Follower) -> usize {
+        self.counts[mode as usize >> 4]
+    }
+
+    /// The mode of those who get the messages that the core does not handle.
+    pub(super) fn followers(&self) -> Follower {
+        let mut exclusive = [Follower::Exclusive, Follower::Passthrough].into_iter();
+        let in_use = exclusive.find(|it| self.count(*it) > 0);
+        in_use.unwrap_or(Follower::Shared)
     }
 
     pub(super) fn has_follower(&self) -> bool {
-        self.exclusive_follower.is_some() || self.count(Group::Followers) > 0
+        self.count(self.followers()) > 0
     }
 
-    /// Takes on a new handle, and tells it how things are.
-    pub(super) fn open(&mut self, host: &mut impl Host, id: HandleId, state: &State) {
-        self.enter_mode(host, id, Mode::default());
-        let levels = [Line::Hotplug, Line::Power]
-            .map(|line| Some(EventKind::Level(line, self.levels[line as usize]?)));
-        let kinds = [Some(self.state_event(state))].into_iter().chain(levels);
-        post_initial_events(host, id, kinds.flatten());
+    fn leave(&mut self, mode: Mode) {
+        self.counts[mode.follower as usize >> 4] -= 1;
+        self.has_exclusive_initiator &= mode.initiator != Initiator::Exclusive;
+    }
+
+    fn enter(&mut self, mode: Mode) {
+        self.counts[mode.follower as usize >> 4] += 1;
+        self.has_exclusive_initiator |= mode.initiator == Initiator::Exclusive;
+    }
+
+    fn insert(&mut self, handle: Box<Handle<H>>) -> Result<HandleId, Refusal> {
+        let index = self.first_free;
+        if index == self.slots.len() {
+            extend(&mut self.slots, [Slot::Free(index + 1)].into_iter())?;
+        }
+        self.enter(handle.mode);
+        if let Slot::Free(next) = core::mem::replace(&mut self.slots[index], Slot::Open(handle)) {
+            self.first_free = next;
+        }
+        Ok(HandleId(index))
+    }
+
+    fn remove(&mut self, id: HandleId) {
+        let Ok(mode) = self.get(id).map(|it| it.mode) else {
+            return;
+        };
+        self.leave(mode);
+        self.slots[id.0] = Slot::Free(self.first_free);
+        self.first_free = id.0;
+        // Here, because the adapter itself may be dropped in atomic context.
+        if self.counts == [0; 16] {
+            self.slots = LargeVec::new();
+            self.first_free = 0;
+        }
+    }
+}
+
+impl<H: Host> Adapter<H> {
+    /// Opens a handle, and tells it how things are.
+    pub fn open(&mut self, waiters: H::Waiters) -> Result<HandleId, Refusal> {
+        self.check_present()?;
+        let (now, mut events) = (self.host.now(), EventQueues::new()?);
+        events.push(now, EventFlags::INITIAL_STATE, self.state_event());
+        for line in [Line::Hotplug, Line::Power] {
+            if let Some(high) = self.handles.levels[line as usize] {
+                events.push(now, EventFlags::INITIAL_STATE, EventKind::Level(line, high));
+            }
+        }
+        self.handles.insert(new_box(|| Handle {
+            waiters,
+            messages: Fifo::default(),
+            events,
+            mode: Mode::default(),
+            sent: Fifo::default(),
+        })?)
+    }
+
+    /// Closes a handle. Its frames are still sent, but their replies are not waited for.
+    pub fn close(&mut self, id: HandleId) {
+        self.disown(Some(id), &|_| true);
+        self.handles.remove(id);
+        if self.claim.owner == Owner::Handle(id) {
+            self.claim.owner = Owner::Nobody;
+        }
+        self.settle();
     }
 
     /// Changes a handle's mode, and returns the one that it had.
-    pub(super) fn set_mode(
+    pub fn set_mode(
         &mut self,
-        host: &mut impl Host,
         id: HandleId,
         mode: Mode,
+        may_monitor: bool,
     ) -> Result<Mode, Refusal> {
-        let follower = self.exclusive_follower.map(|(holder, _)| holder);
-        let is_another = |holder: Option<HandleId>| holder.is_some_and(|holder| holder != id);
-        if mode.follower.is_exclusive() && is_another(follower) {
+        self.check_present()?;
+        let handles = &mut self.handles;
+        let old = handles.get(id)?.mode;
+        let other_follows = handles.followers().is_exclusive() && !old.follower.is_exclusive();
+        let other_initiates =
+            handles.has_exclusive_initiator && old.initiator != Initiator::Exclusive;
+        if mode.follower.is_monitor() && !may_monitor {
+            return Err(Refusal::MonitorNeedsPrivilege);
+        } else if mode.follower.is_exclusive() && other_follows {
             return Err(Refusal::FollowerTaken);
-        }
-        if mode.initiator == Initiator::Exclusive && is_another(self.exclusive_initiator) {
+        } else if mode.initiator == Initiator::Exclusive && other_initiates {
             return Err(Refusal::InitiatorTaken);
         }
-        let old = self.remove(host, id);
-        self.enter_mode(host, id, mode);
+        // The wire is high nearly all the time.
+        let level = EventKind::Level(Line::Cec, handles.levels[Line::Cec as usize] != Some(false));
+        let (handle, now) = (handles.get(id)?, self.host.now());
         if mode.follower == Follower::MonitorPin && old.follower != Follower::MonitorPin {
-            // The wire is high nearly all the time.
-            let high = self.levels[Line::Cec as usize].unwrap_or(true);
-            post_initial_events(host, id, [EventKind::Level(Line::Cec, high)].into_iter());
-            host.wake_handle(id);
+            handle.events.reserve_for_pin()?;
+            handle.post(&mut self.host, now, EventFlags::INITIAL_STATE, level);
+        } else if !matches!(mode.follower, Follower::No | Follower::MonitorPin) {
+            handle.messages.reserve(RECEIVE_QUEUE_LEN)?;
         }
+        handle.mode = mode;
+        handles.leave(old);
+        handles.enter(mode);
+        if matches!(mode.follower, Follower::MonitorAll | Follower::MonitorPin) {
+            self.hardware.try_again();
+        }
+        self.settle();
         Ok(old)
     }
 
-    fn enter_mode(&mut self, host: &mut impl Host, id: HandleId, mode: Mode) {
-        if let Some(handle) = host.handle(id) {
-            handle.mode = mode;
-        }
-        self.groups[Group::of(mode.follower) as usize].insert(host, id);
-        if mode.initiator == Initiator::Exclusive {
-            self.exclusive_initiator = Some(id);
-        }
-        if mode.follower.is_exclusive() {
-            self.exclusive_follower = Some((id, mode.follower));
-        }
-    }
-
-    /// Lets go of a handle, and returns the mode that it had.
-    pub(super) fn remove(&mut self, host: &mut impl Host, id: HandleId) -> Mode {
-        let mode = host.handle(id).map_or(Mode::default(), |it| it.mode);
-        self.groups[Group::of(mode.follower) as usize].remove(host, id);
-        self.exclusive_initiator.take_if(|holder| *holder == id);
-        self.exclusive_follower.take_if(|(holder, _)| *holder == id);
-        mode
-    }
-
-    /// Refuses unless a handle in this mode may transmit and configure.
-    pub(super) fn check_initiator(&self, mode: Mode) -> Result<(), Refusal> {
-        let is_excluded = self.exclusive_initiator.is_some() && !mode.follower.is_exclusive();
+    /// Refuses unless the handle may transmit and configure.
+    pub fn check_initiator(&mut self, id: HandleId) -> Result<(), Refusal> {
+        self.check_present()?;
+        let mode = self.handles.get(id)?.mode;
+        let is_excluded = self.handles.has_exclusive_initiator && !mode.follower.is_exclusive();
         match mode.initiator {
             Initiator::No => Err(Refusal::NotInitiator),
             Initiator::Shared if is_excluded => Err(Refusal::InitiatorTaken),
@@ -167,111 +241,60 @@ impl Handles {
         }
     }
 
-    pub(super) fn deliver(&self, host: &mut impl Host, group: Group, message: &Message) {
-        let (now, members) = (host.now(), &self.groups[group as usize]);
-        update_each(host, members, |handle| handle.push_message(message, now));
+    /// The adapter's display connector has become known, changed or gone.
+    pub fn connector_changed(&mut self, known: bool) {
+        self.handles.has_connector = known;
+        self.post_state();
+        self.settle();
+    }
+
+    /// A line has changed its level. `missed` says that earlier changes went unseen.
+    pub fn line_changed(&mut self, line: Line, high: bool, at: Nanos, missed: bool) {
+        self.handles.levels[line as usize] = Some(high);
+        let flags = if missed {
+            EventFlags::DROPPED_EVENTS
+        } else {
+            EventFlags::NONE
+        };
+        let mode = (line == Line::Cec).then_some(Follower::MonitorPin);
+        self.post(mode, at, flags, EventKind::Level(line, high));
+    }
+
+    fn state_event(&self) -> EventKind {
+        EventKind::State {
+            phys_addr: self.state().phys_addr,
+            addresses: self.state().addresses,
+            has_connector: self.handles.has_connector,
+        }
+    }
+
+    /// Tells every handle, and the driver, what the addresses are now.
+    pub(super) fn post_state(&mut self) {
+        self.post(None, self.host.now(), EventFlags::NONE, self.state_event());
+        self.host.trace_state(&self.claim.state);
+        self.host.wake_adapter();
+        self.hardware.state_changed = true;
+    }
+
+    pub(super) fn post(
+        &mut self,
+        to: Option<Follower>,
+        at: Nanos,
+        flags: EventFlags,
+        kind: EventKind,
+    ) {
+        self.handles
+            .each(to, |it| it.post(&mut self.host, at, flags, kind));
+    }
+
+    pub(super) fn deliver(&mut self, to: Follower, message: &Message) {
+        self.handles
+            .each(Some(to), |it| it.deliver(&mut self.host, message));
     }
 
     /// Shows a message to or from this adapter to both kinds of frame monitor.
-    pub(super) fn show_monitors(&self, host: &mut impl Host, message: &Message) {
-        self.deliver(host, Group::Monitors, message);
-        self.deliver(host, Group::AllMonitors, message);
-    }
-
-    pub(super) fn deliver_to_followers(&self, host: &mut impl Host, message: &Message) {
-        match self.exclusive_follower {
-            Some((id, _)) => deliver_to(host, id, message),
-            None => self.deliver(host, Group::Followers, message),
-        }
-    }
-
-    /// Gives each follower and monitor the count of the frames that it has missed.
-    pub(super) fn post_dropped(&self, host: &mut impl Host, dropped: DroppedFrames) {
-        let (at, flags) = (host.now(), EventFlags::NONE);
-        let lost = |count| {
-            let kind = EventKind::LostMessages(count);
-            (count > 0).then_some(Event { at, flags, kind })
-        };
-        for (group, count) in [
-            (Group::AllMonitors, dropped.all),
-            (Group::Monitors, dropped.for_monitors),
-            (Group::Followers, dropped.for_followers),
-        ] {
-            let Some(event) = lost(count) else { continue };
-            match (group, self.exclusive_follower) {
-                (Group::Followers, Some((id, _))) => {
-                    if let Some(handle) = host.handle(id) {
-                        handle.events.insert(End::Back, event);
-                    }
-                    host.wake_handle(id);
-                }
-                _ => post(
-                    host,
-                    core::slice::from_ref(&self.groups[group as usize]),
-                    event,
-                ),
-            }
-        }
-    }
-
-    pub(super) fn set_has_connector(&mut self, known: bool) {
-        self.has_connector = known;
-    }
-
-    fn state_event(&self, state: &State) -> EventKind {
-        EventKind::State {
-            phys_addr: state.phys_addr,
-            addresses: state.addresses,
-            has_connector: self.has_connector,
-        }
-    }
-
-    /// Tells every handle what the addresses are now.
-    pub(super) fn post_state(&self, host: &mut impl Host, state: &State) {
-        let (at, flags, kind) = (host.now(), EventFlags::NONE, self.state_event(state));
-        post(host, &self.groups, Event { at, flags, kind });
-    }
-
-    pub(super) fn post_level(
-        &mut self,
-        host: &mut impl Host,
-        (line, high): (Line, bool),
-        at: Nanos,
-        flags: EventFlags,
-    ) {
-        self.set_level(line, Some(high));
-        let groups = match line {
-            Line::Cec => core::slice::from_ref(&self.groups[Group::PinMonitors as usize]),
-            Line::Hotplug | Line::Power => &self.groups,
-        };
-        let kind = EventKind::Level(line, high);
-        post(host, groups, Event { at, flags, kind });
-    }
-
-    pub(super) fn set_level(&mut self, line: Line, high: Option<bool>) {
-        self.levels[line as usize] = high;
-    }
-}
-
-fn post_initial_events(host: &mut impl Host, id: HandleId, kinds: impl Iterator<Item = EventKind>) {
-    let (at, flags) = (host.now(), EventFlags::INITIAL_STATE);
-    if let Some(handle) = host.handle(id) {
-        kinds.for_each(|kind| handle.events.insert(End::Back, Event { at, flags, kind }));
-    }
-}
-
-fn post(host: &mut impl Host, groups: &[Members], event: Event) {
-    for members in groups {
-        update_each(host, members, |it| it.events.insert(End::Back, event));
-    }
-}
-
-/// Changes each member, and wakes it.
-fn update_each<H: Host>(host: &mut H, members: &Members, update: impl Fn(&mut Handle<H>)) {
-    let mut next = members.first();
-    while let Some((id, handle)) = next.and_then(|id| Some((id, host.handle(id)?))) {
-        update(handle);
-        next = Members::after(handle);
-        host.wake_handle(id);
+    pub(super) fn show_monitors(&mut self, message: &Message) {
+        self.deliver(Follower::Monitor, message);
+        self.deliver(Follower::MonitorAll, message);
     }
 }

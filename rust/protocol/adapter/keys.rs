@@ -41,10 +41,13 @@ impl Keys {
             _ => return None,
         };
         let Some(code) = code else {
-            return (self.holder.take_if(|it| *it == sender)).map(|_| Key::Released);
+            self.holder.take_if(|it| *it == sender)?;
+            return Some(Key::Released);
         };
-        self.holder =
-            Some(Some(sender).filter(|it| allows_presses && *it != LogAddr::UNREGISTERED)?);
+        if !allows_presses || sender == LogAddr::UNREGISTERED {
+            return None;
+        }
+        self.holder = Some(sender);
         Some(Key::Pressed(code))
     }
 }

@@ -6,18 +6,14 @@
 //! before this adapter does, so the only turn that is left for a program is between a request and
 //! its answer.
 
-use super::transfer::{HandleId, Origin, Outgoing};
-use crate::{
-    timing::{frame_time, millis, BITS_PER_BYTE},
-    Frame, LogAddr, Message, MessageFlags, Nanos, Ring, SignalFree,
-};
+use super::*;
 
 /// The frames of programs and drivers that wait for the wire: a second of the shortest ones.
 pub const TRANSMIT_QUEUE_LEN: usize = 18;
 /// The core's own frames that wait for the wire: the announcements of four addresses, and as
 /// many answers.
 pub const CORE_QUEUE_LEN: usize = 16;
-/// A poll and a frame for the TV, which no flood of requests may keep out.
+/// A poll and a frame of the client, which no flood of requests may keep out.
 const RESERVED: usize = 2;
 /// With a place for a frame of either kind that comes back from the driver.
 const PLACES: usize = TRANSMIT_QUEUE_LEN + CORE_QUEUE_LEN + RESERVED + 2;
@@ -28,46 +24,38 @@ const ANSWER_TIME: Nanos = millis(400);
 const PATIENCE: Nanos = millis(300);
 
 pub(super) struct TransmitQueue {
-    frames: Ring<[Outgoing; PLACES]>,
+    pub(super) frames: Fifo<Transmit>,
     last_id: u64,
     last_sequence: u32,
     /// When an answer first went ahead of the program's frame that is next.
     passed_over_at: Option<Nanos>,
 }
 
-fn turn_time(outgoing: &Outgoing) -> Nanos {
-    SignalFree::SameInitiator.duration() + frame_time(outgoing.frame().len() as u32 * BITS_PER_BYTE)
+fn turn_time(transmit: &Transmit) -> Nanos {
+    SignalFree::SameInitiator.duration() + frame_time(transmit.frame().len() as u32 * BITS_PER_BYTE)
 }
 
 impl TransmitQueue {
-    /// A constant, so that it is copied into place and never built on the kernel's stack.
-    pub(super) const EMPTY: Self = {
-        let unused = Outgoing {
-            id: 0,
-            message: Message::new(Frame::poll(LogAddr::TV, LogAddr::TV)),
-            origin: Origin::Program,
-            failed_attempts: 0,
-            kept_by: None,
-        };
-        Self {
-            frames: Ring::new([unused; PLACES]),
+    pub(super) fn new() -> Result<Self, Refusal> {
+        Ok(Self {
+            frames: Fifo::new(PLACES)?,
             last_id: 0,
             last_sequence: 0,
             passed_over_at: None,
-        }
-    };
+        })
+    }
 
-    pub(super) fn core_frames(&self) -> impl Iterator<Item = &Outgoing> {
-        self.frames.refs().filter(|it| it.is_core())
+    fn core_frames(&self) -> impl Iterator<Item = &Transmit> {
+        self.frames.iter().filter(|it| it.is_core())
     }
 
     /// Those of the driver too.
-    pub(super) fn program_frames(&self) -> impl Iterator<Item = &Outgoing> {
-        self.frames.refs().filter(|it| !it.is_core())
+    pub(super) fn program_frames(&self) -> impl Iterator<Item = &Transmit> {
+        self.frames.iter().filter(|it| !it.is_core())
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.frames.len()
+    pub(super) fn in_order(&self) -> impl Iterator<Item = &Transmit> {
+        self.core_frames().chain(self.program_frames())
     }
 
     /// How many more frames of programs and the driver can be queued.
@@ -81,38 +69,40 @@ impl TransmitQueue {
         self.last_sequence
     }
 
-    /// Queues `message` if there is room, and numbers it unless it has a number.
+    /// Queues `message` if it has a place, and numbers it unless it has a number.
     pub(super) fn push(
         &mut self,
         mut message: Message,
         origin: Origin,
-        kept_by: Option<HandleId>,
-    ) -> Option<Outgoing> {
+        sender: Option<Sender>,
+    ) -> Option<Transmit> {
         // Nothing is to be sent from an address that is being checked, and a sleep will not wait.
-        let is_urgent = matches!(origin, Origin::Poll | Origin::Tv);
-        let has_room = match origin {
-            Origin::Program | Origin::Driver => self.free_places() > 0,
-            _ => self.core_frames().count() < CORE_QUEUE_LEN + RESERVED * usize::from(is_urgent),
+        let is_urgent = matches!(origin, Origin::Poll | Origin::Client);
+        let is_full = match origin {
+            Origin::Program | Origin::Driver => self.free_places() == 0,
+            _ => self.core_frames().count() >= CORE_QUEUE_LEN + RESERVED * usize::from(is_urgent),
         };
-        if !has_room {
+        if is_full {
             return None;
         }
         if message.sequence == 0 {
             message.sequence = self.next_sequence();
         }
         self.last_id += 1;
-        let outgoing = Outgoing {
+        let transmit = Transmit {
             id: self.last_id,
             message,
             origin,
+            sender,
             failed_attempts: 0,
-            kept_by,
+            reply_deadline: None,
         };
-        match is_urgent {
-            true => self.frames.push_front(outgoing),
-            false => self.frames.push_back(outgoing),
+        if is_urgent {
+            self.frames.push_front(transmit);
+        } else {
+            self.frames.push_back(transmit);
         }
-        .then_some(outgoing)
+        Some(transmit)
     }
 
     /// Queues a poll of `address`, and returns its ID.
@@ -121,49 +111,45 @@ impl TransmitQueue {
         Some(self.push(poll, Origin::Poll, None)?.id)
     }
 
-    /// Returns a frame that the driver held to the front, where a place is kept for it.
-    pub(super) fn put_back(&mut self, outgoing: Outgoing) {
-        self.frames.push_front(outgoing);
-    }
-
-    /// Takes out the first frame that is picked, the core's before any other.
-    pub(super) fn remove(&mut self, picks: &dyn Fn(&Outgoing) -> bool) -> Option<Outgoing> {
-        (self.frames.take_first(|it| it.is_core() && picks(it)))
-            .or_else(|| self.frames.take_first(picks))
+    pub(super) fn take(&mut self, id: u64) -> Option<Transmit> {
+        self.frames.take_first(|it| it.id == id)
     }
 
     /// The frame whose turn it is, of those that `may_go`. Programs' frames keep their order.
-    pub(super) fn next(&self, may_go: impl Fn(Origin) -> bool, now: Nanos) -> Option<&Outgoing> {
+    pub(super) fn next(&self, may_go: impl Fn(Origin) -> bool, now: Nanos) -> Option<&Transmit> {
         let program = self.program_frames().next().filter(|it| may_go(it.origin));
         let core = self.core_frames().find(|it| may_go(it.origin));
-        (program.filter(|it| self.has_its_turn(it, now)).or(core)).or(program)
+        let entitled = program.filter(|it| self.has_its_turn(it, now));
+        entitled.or(core).or(program)
     }
 
     /// Whether this frame of a program goes ahead of what the core has queued.
-    pub(super) fn has_its_turn(&self, program: &Outgoing, now: Nanos) -> bool {
+    pub(super) fn has_its_turn(&self, program: &Transmit, now: Nanos) -> bool {
         // One that is not from an address of ours need not wait for the end of a claim.
         let needs_no_address = program.message.flags.has(MessageFlags::RAW)
             || program.frame().initiator() == LogAddr::UNREGISTERED;
-        let is_later_in_a_claim = |it: &Outgoing| {
+        let is_later_in_a_claim = |it: &Transmit| {
             matches!(it.origin, Origin::Poll | Origin::Announcement) && it.id > program.id
         };
         if needs_no_address && self.core_frames().all(is_later_in_a_claim) {
             return true;
         }
         let time = turn_time(program) + self.core_frames().map(turn_time).sum::<Nanos>();
-        self.core_frames().all(|it| it.origin == Origin::Answer)
-            && (self.passed_over_at).is_some_and(|at| time <= ANSWER_TIME || at + PATIENCE <= now)
+        let is_due = |at| time <= ANSWER_TIME || at + PATIENCE <= now;
+        let only_answers = self.core_frames().all(|it| it.origin == Origin::Answer);
+        only_answers && self.passed_over_at.is_some_and(is_due)
     }
 
-    /// Takes note that this frame is about to have its turn, or that it `has_had` it.
-    pub(super) fn count_turn(&mut self, outgoing: &Outgoing, has_had: bool, now: Nanos) {
-        if !outgoing.is_core() && !has_had {
+    /// Records that this frame is about to have its turn, or that it `has_had` it.
+    pub(super) fn count_turn(&mut self, transmit: &Transmit, has_had: bool, now: Nanos) {
+        if !transmit.is_core() && !has_had {
             // Its turn counts only once it has been on the wire.
-        } else if !outgoing.is_core() || self.program_frames().next().is_none() {
+        } else if !transmit.is_core() || self.program_frames().next().is_none() {
             self.passed_over_at = None;
-        } else if outgoing.origin == Origin::Answer {
-            let since_start = if has_had { turn_time(outgoing) } else { 0 };
-            (self.passed_over_at).get_or_insert(now.saturating_sub(since_start));
+        } else if transmit.origin == Origin::Answer {
+            let since_start = if has_had { turn_time(transmit) } else { 0 };
+            self.passed_over_at
+                .get_or_insert(now.saturating_sub(since_start));
         }
     }
 }

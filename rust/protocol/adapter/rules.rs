@@ -1,36 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Which transmits an adapter accepts, and which received frames are for it.
+//! Which transmits an adapter accepts.
 
-use super::{claim::Claim, queue::TRANSMIT_QUEUE_LEN, replies::answers};
-use crate::{
-    opcode, Config, Frame, LogAddr, Message, MessageFlags, Nanos, Outcome, Refusal, Request,
-    RxStatus, State, TxReport,
-};
+use super::*;
 
 /// How long a device may take to answer.
 const DEFAULT_REPLY_TIMEOUT_MS: u32 = 1000;
 
-/// All that those decisions depend on. A copy answers a driver that cannot wait for the adapter.
-#[doc(hidden)]
+/// All that this depends on. A copy answers a driver that cannot wait for the adapter.
 #[derive(Clone, Copy)]
 pub struct Rules {
+    /// The addresses.
     pub state: State,
-    pub config: Config,
+    /// Whether the adapter has been removed.
     pub is_removed: bool,
-    /// It has got its addresses in the background, and a program may still take it to have none.
-    pub(super) is_healed: bool,
-    /// Whether the hardware can run, which for some takes hotplug.
-    pub has_power: bool,
     /// In the transmit queue.
     pub free_places: usize,
+    /// It has got its addresses in the background, and a program may still take it to have none.
+    is_healed: bool,
+    needs_hotplug: bool,
+    has_power: bool,
+}
+
+impl<H: Host> Adapter<H> {
+    /// The rules as they are now.
+    pub fn rules(&self) -> Rules {
+        Rules {
+            state: self.claim.state,
+            is_removed: self.claim.is_removed(),
+            free_places: self.queue.free_places(),
+            is_healed: self.claim.is_healed,
+            needs_hotplug: self.config.needs_hotplug(),
+            has_power: self.has_power(),
+        }
+    }
 }
 
 /// Fills in the defaults and drops the flags that do not apply.
 fn normalize(request: &Request) -> Result<Message, Refusal> {
     let mut message = Message::new(request.frame.ok_or(Refusal::BadLength)?);
-    (message.reply, message.timeout_ms, message.flags) =
-        (request.reply, request.timeout_ms, request.flags);
+    message.reply = request.reply;
+    message.timeout_ms = request.timeout_ms;
+    message.flags = request.flags;
 
     if message.frame.opcode() != Some(opcode::VENDOR_COMMAND_WITH_ID) {
         message.flags = message.flags.without(MessageFlags::REPLY_VENDOR_ID);
@@ -61,21 +72,15 @@ fn finds_or_wakes_tv(frame: &Frame) -> bool {
 }
 
 impl Rules {
-    /// Those of a new adapter.
-    pub fn new(config: Config) -> Self {
-        Self {
-            state: Claim::new().state(),
-            config,
-            is_removed: false,
-            is_healed: false,
-            has_power: !config.needs_hotplug(),
-            free_places: TRANSMIT_QUEUE_LEN,
+    /// What a program must meet first, and the driver need not.
+    pub(super) fn check_program(&self, request: &Request) -> Result<(), Refusal> {
+        if self.state.identity.role_count == 0 {
+            Err(Refusal::NoIdentity)
+        } else if self.state.claiming && !self.is_healed && !request.flags.has(MessageFlags::RAW) {
+            Err(Refusal::StillClaiming)
+        } else {
+            Ok(())
         }
-    }
-
-    /// Whether a program could queue a frame.
-    pub fn is_writable(&self) -> bool {
-        self.state.configured && self.has_power && self.free_places > 0
     }
 
     fn is_unconfigured(&self) -> bool {
@@ -96,15 +101,16 @@ impl Rules {
         if !message.flags.has(MessageFlags::RAW) {
             self.check_frame(&message.frame)?;
             // Hardware differs in whether it acknowledges itself, so it is not asked.
-            if message.frame.is_poll() && self.is_for_us(&message.frame) {
-                (message.tx, message.tx_at) = (TxReport::after_retries(Outcome::Nack, 1), now);
+            if message.frame.is_poll() && self.state.is_for_us(&message.frame) {
+                message.tx = TxReport::after_retries(Outcome::Nack, 1);
+                message.tx_at = now;
                 return Ok(message);
             }
             self.sign_cdc_message(&mut message.frame);
         } else if !may_send_raw {
             return Err(Refusal::RawNeedsPrivilege);
         }
-        if self.config.needs_hotplug() && (self.is_unconfigured() || !self.has_power) {
+        if self.needs_hotplug && (self.is_unconfigured() || !self.has_power) {
             Err(Refusal::NoHotplug)
         } else if self.is_unconfigured() && names_a_reply(&message) {
             Err(Refusal::ReplyWhileUnconfigured)
@@ -120,18 +126,15 @@ impl Rules {
     /// The checks that [`MessageFlags::RAW`] skips.
     fn check_frame(&self, frame: &Frame) -> Result<(), Refusal> {
         let (state, is_poll) = (&self.state, frame.is_poll());
+        let is_ours = state.addresses.contains(frame.initiator());
         let may_be_anonymous = self.is_healed && frame.initiator() == LogAddr::UNREGISTERED;
         if state.identity.is_cdc_only() && frame.opcode() != Some(opcode::CDC_MESSAGE) {
             Err(Refusal::NotCdc)
         } else if is_poll && frame.is_broadcast() {
             Err(Refusal::BroadcastPoll)
-        } else if !is_poll && !frame.is_broadcast() && self.is_for_us(frame) {
+        } else if !is_poll && !frame.is_broadcast() && self.state.is_for_us(frame) {
             Err(Refusal::SentToSelf)
-        } else if !is_poll
-            && state.configured
-            && !state.addresses.contains(frame.initiator())
-            && !may_be_anonymous
-        {
+        } else if !is_poll && state.configured && !is_ours && !may_be_anonymous {
             Err(Refusal::ForeignInitiator)
         } else if self.is_unconfigured() && !finds_or_wakes_tv(frame) {
             Err(Refusal::Unconfigured)
@@ -147,49 +150,5 @@ impl Rules {
                 *initiator = self.state.phys_addr.0.to_be_bytes();
             }
         }
-    }
-
-    pub(super) fn is_for_us(&self, frame: &Frame) -> bool {
-        frame.is_broadcast() || self.state.addresses.contains(frame.destination())
-    }
-
-    pub(super) fn is_from_our_address(&self, frame: &Frame) -> bool {
-        frame.initiator() != LogAddr::UNREGISTERED
-            && self.state.addresses.contains(frame.initiator())
-    }
-
-    /// Whether the frame has the length and the kind of destination that its opcode needs.
-    pub(super) fn is_well_formed(&self, frame: &Frame) -> bool {
-        opcode::is_acceptable(frame, self.state.identity.is_cec2())
-    }
-
-    /// Whether the driver, the core and the followers get a received frame.
-    pub(super) fn admits(&self, frame: &Frame) -> bool {
-        let is_listening = !self.state.addresses.is_empty()
-            && (!self.state.identity.is_cdc_only() || frame.opcode() == Some(opcode::CDC_MESSAGE));
-        let is_for_us = self.is_for_us(frame) && !self.is_from_our_address(frame);
-        is_listening && is_for_us && !frame.is_poll() && self.is_well_formed(frame)
-    }
-
-    /// A received frame as the driver gets it, if it does. It takes `request` if it answers that.
-    pub fn offer(
-        &self,
-        frame: &Frame,
-        at: Nanos,
-        request: &mut Option<Message>,
-    ) -> Option<Message> {
-        let mut message = self.admits(frame).then(|| received(frame, at))?;
-        if let Some(request) = request.take_if(|it| answers(frame, it, self.state.addresses)) {
-            (message.sequence, message.flags) = (request.sequence, request.flags);
-        }
-        Some(message)
-    }
-}
-
-pub(super) fn received(frame: &Frame, at: Nanos) -> Message {
-    Message {
-        rx_at: at,
-        rx: RxStatus::OK,
-        ..Message::new(*frame)
     }
 }

@@ -5,7 +5,7 @@
 //! An address is free if a poll of it is not acknowledged. Each role tries the address that it had
 //! last, then those set aside for it, then the spare ones.
 
-use crate::{state::RoleAddresses, LogAddr, LogAddrSet, Message, State, TxStatus};
+use super::*;
 
 /// What a poll says about an address.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +29,7 @@ impl Finding {
 #[derive(Default)]
 pub(super) struct Search {
     /// What each role has found, or else had before.
-    addresses: RoleAddresses,
+    pub(super) addresses: RoleAddresses,
     /// The index of the role whose turn it is.
     role: usize,
     /// What that role has passed over.
@@ -37,7 +37,7 @@ pub(super) struct Search {
     /// Some of that may be free.
     role_undecided: bool,
     /// A role has been left without an address although one may be free.
-    undecided: bool,
+    pub(super) undecided: bool,
 }
 
 impl Search {
@@ -46,14 +46,6 @@ impl Search {
             addresses,
             ..Self::default()
         }
-    }
-
-    pub(super) fn addresses(&self) -> RoleAddresses {
-        self.addresses
-    }
-
-    pub(super) fn is_undecided(&self) -> bool {
-        self.undecided
     }
 
     /// The next address to poll, for the roles that `needs_one` picks by what they had before.
@@ -65,22 +57,16 @@ impl Search {
         while let Some(role) = state.identity.active_roles().get(self.role) {
             let previous = self.addresses[self.role];
             let own = role.addresses(state.phys_addr);
+            let spare = role.spare_addresses(state.phys_addr, state.identity.is_cec2());
             // A spare address is second best for good, so a fault of the wire is no reason for one.
-            let spare = match self.role_undecided {
-                true => LogAddrSet::EMPTY,
-                false => role.spare_addresses(state.phys_addr, state.identity.is_cec2()),
-            };
+            let spare = spare.iter().filter(|_| !self.role_undecided);
             // A claim takes each address as it finds it. A check of those that the adapter has does not.
-            let (held, found) = match state.claiming {
-                true => (None, LogAddrSet::EMPTY),
-                false => (previous, LogAddrSet::of(&self.addresses)),
-            };
-            let ours = state.addresses.union(found);
+            let held = previous.filter(|_| !state.claiming);
+            let found = LogAddrSet::of(if state.claiming { &[] } else { &self.addresses });
             let preferred = previous.filter(|it| own.contains(*it));
-            let others = preferred.into_iter().chain(own.iter()).chain(spare.iter());
-            let mut all = held
-                .into_iter()
-                .chain(others.filter(|it| !ours.contains(*it)));
+            let others = preferred.into_iter().chain(own.iter()).chain(spare);
+            let others = others.filter(|it| !state.addresses.union(found).contains(*it));
+            let mut all = held.into_iter().chain(others);
             match all.find(|it| !self.passed.contains(*it)) {
                 Some(address) if needs_one(previous) => return Some(address),
                 _ => self.undecided |= self.role_undecided,
@@ -103,6 +89,8 @@ impl Search {
     }
 
     fn next_role(&mut self) {
-        (self.role, self.passed, self.role_undecided) = (self.role + 1, LogAddrSet::EMPTY, false);
+        self.role += 1;
+        self.passed = LogAddrSet::EMPTY;
+        self.role_undecided = false;
     }
 }

@@ -2,21 +2,29 @@
 
 //! The one frame that the driver holds: attempts, signal-free times and the watchdog.
 
-use super::{
-    hardware::{Command, Token},
-    transfer::{Ending, Outgoing},
-};
-use crate::{timing::NEVER, LogAddr, Nanos, SignalFree, TxReport, TxStatus};
+use super::*;
 
 /// The attempts that CEC 2.0 recommends for a frame.
 const ATTEMPTS: u8 = 4;
 /// The attempts for a poll that only looks for a device, where no answer is the usual answer.
 const PRESENCE_POLL_ATTEMPTS: u8 = 2;
 
+/// How a frame has left the driver or the queue.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Ending {
+    /// It is to be sent again.
+    Retry,
+    /// The driver has given its last result.
+    Done,
+    /// The same, but it had been called off, so no reply is waited for.
+    DoneButAborted,
+    /// There will be no result.
+    Cancelled,
+}
+
 struct Sending {
-    outgoing: Outgoing,
+    transmit: Transmit,
     attempts: u8,
-    handed_over_at: Nanos,
     deadline: Nanos,
     /// What the driver has yet to be asked about it.
     recall: Option<Command>,
@@ -27,8 +35,9 @@ struct Sending {
 #[derive(Default)]
 pub(super) struct Transmitter {
     sending: Option<Sending>,
-    /// That of the latest frame.
+    // Of the latest frame.
     token: u64,
+    pub(super) handed_over_at: Nanos,
     /// Who sent the last frame on the wire, if it was this adapter.
     last_initiator: Option<LogAddr>,
     /// The ID of this adapter's last frame, if that is to be retried.
@@ -40,13 +49,12 @@ impl Transmitter {
         self.sending.as_ref().map_or(NEVER, |it| it.deadline)
     }
 
-    pub(super) fn current(&self) -> Option<&Outgoing> {
-        Some(&self.sending.as_ref()?.outgoing)
+    pub(super) fn current(&self) -> Option<&Transmit> {
+        Some(&self.sending.as_ref()?.transmit)
     }
 
-    /// The current frame, and when the driver got it.
-    pub(super) fn current_since(&self) -> Option<(&Outgoing, Nanos)> {
-        (self.sending.as_ref()).map(|it| (&it.outgoing, it.handed_over_at))
+    pub(super) fn current_mut(&mut self) -> Option<&mut Transmit> {
+        Some(&mut self.sending.as_mut()?.transmit)
     }
 
     /// Another device has had its turn.
@@ -54,15 +62,15 @@ impl Transmitter {
         self.last_initiator = None;
     }
 
-    /// The command that hands `outgoing` to the driver.
-    pub(super) fn start(&mut self, outgoing: Outgoing, is_configured: bool, now: Nanos) -> Command {
-        let frame = *outgoing.frame();
-        let allowed = match frame.is_poll() && is_configured {
-            true => PRESENCE_POLL_ATTEMPTS,
-            false => ATTEMPTS,
-        };
-        let attempts = allowed.saturating_sub(outgoing.failed_attempts).max(1);
-        let signal_free = if self.retrying == Some(outgoing.id) {
+    /// The command that hands `transmit` to the driver.
+    pub(super) fn start(&mut self, transmit: Transmit, is_configured: bool, now: Nanos) -> Command {
+        let frame = *transmit.frame();
+        let mut allowed = ATTEMPTS;
+        if frame.is_poll() && is_configured {
+            allowed = PRESENCE_POLL_ATTEMPTS;
+        }
+        let attempts = allowed.saturating_sub(transmit.failed_attempts).max(1);
+        let signal_free = if self.retrying == Some(transmit.id) {
             SignalFree::Retry
         } else if self.last_initiator == Some(frame.initiator()) {
             SignalFree::SameInitiator
@@ -70,10 +78,10 @@ impl Transmitter {
             SignalFree::NewInitiator
         };
         self.token += 1;
+        self.handed_over_at = now;
         self.sending = Some(Sending {
-            outgoing,
+            transmit,
             attempts,
-            handed_over_at: now,
             deadline: NEVER,
             recall: None,
             aborted: false,
@@ -86,8 +94,8 @@ impl Transmitter {
         }
     }
 
-    /// The driver has taken the frame, and has until `deadline` for it.
-    pub(super) fn accepted(&mut self, deadline: Nanos) {
+    /// The driver has until `deadline` for the frame, unless it has less already.
+    pub(super) fn limit(&mut self, deadline: Nanos) {
         if let Some(sending) = &mut self.sending {
             sending.deadline = sending.deadline.min(deadline);
         }
@@ -103,15 +111,17 @@ impl Transmitter {
         token: Token,
         mut report: TxReport,
         at: Nanos,
-    ) -> Option<(Outgoing, Ending)> {
+    ) -> Option<(Transmit, Ending)> {
         let sending = self.take(token)?;
-        let (mut outgoing, made) = (sending.outgoing, report.failed_attempts().max(1));
+        let (mut transmit, made) = (sending.transmit, report.failed_attempts().max(1));
         let is_final = TxStatus::OK | TxStatus::MAX_RETRIES | TxStatus::ABORTED | TxStatus::TIMEOUT;
         let could_retry = made < sending.attempts && !report.status.has(is_final);
-        let ending = match (sending.aborted, could_retry) {
-            (true, _) => Ending::DoneButAborted,
-            (false, true) => Ending::Retry,
-            (false, false) => Ending::Done,
+        let ending = if sending.aborted {
+            Ending::DoneButAborted
+        } else if could_retry {
+            Ending::Retry
+        } else {
+            Ending::Done
         };
         if ending != Ending::Retry && !report.status.has(TxStatus::OK) {
             report.status |= TxStatus::MAX_RETRIES;
@@ -119,12 +129,12 @@ impl Transmitter {
                 report.status |= TxStatus::ABORTED;
             }
         }
-        outgoing.message.tx.add(report);
-        outgoing.message.tx_at = at;
-        outgoing.failed_attempts = outgoing.failed_attempts.saturating_add(made);
-        self.last_initiator = Some(outgoing.frame().initiator());
-        self.retrying = (ending == Ending::Retry).then_some(outgoing.id);
-        Some((outgoing, ending))
+        transmit.message.tx.add(report);
+        transmit.message.tx_at = at;
+        transmit.failed_attempts = transmit.failed_attempts.saturating_add(made);
+        self.last_initiator = Some(transmit.frame().initiator());
+        self.retrying = (ending == Ending::Retry).then_some(transmit.id);
+        Some((transmit, ending))
     }
 
     /// The driver has let go of the frame without a result. Unless the frame has been called off,
@@ -134,18 +144,19 @@ impl Transmitter {
         token: Token,
         status: Option<TxStatus>,
         now: Nanos,
-    ) -> Option<(Outgoing, Ending)> {
+    ) -> Option<(Transmit, Ending)> {
         let sending = self.take(token)?;
         let status = sending.aborted.then_some(TxStatus::ABORTED).or(status);
         Some(match status {
-            Some(status) => sending.outgoing.cancel(status, now),
-            None => (sending.outgoing, Ending::Retry),
+            Some(status) => sending.transmit.cancel(status, now),
+            None => (sending.transmit, Ending::Retry),
         })
     }
 
     /// The hardware has been switched off, and has forgotten any frame that it held.
-    pub(super) fn switched_off(&mut self, now: Nanos) -> Option<(Outgoing, Ending)> {
-        (self.last_initiator, self.retrying) = (None, None);
+    pub(super) fn switched_off(&mut self, now: Nanos) -> Option<(Transmit, Ending)> {
+        self.last_initiator = None;
+        self.retrying = None;
         self.returned(Token(self.token), Some(TxStatus::ABORTED), now)
     }
 
@@ -158,11 +169,10 @@ impl Transmitter {
 
     /// Calls the frame off, and gives up on its result at `deadline` if the watchdog has not.
     pub(super) fn abort(&mut self, deadline: Nanos) {
-        if let Some(sending) = &mut self.sending {
-            sending.deadline = sending.deadline.min(deadline);
-            if !core::mem::replace(&mut sending.aborted, true) {
-                self.recall();
-            }
+        self.limit(deadline);
+        if let Some(sending) = self.sending.as_mut().filter(|it| !it.aborted) {
+            sending.aborted = true;
+            self.recall();
         }
     }
 

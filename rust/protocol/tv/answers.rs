@@ -4,7 +4,7 @@
 
 use super::{
     event::{TvEvent, POWER_ON, POWER_STANDBY},
-    remark::{Remark, KEY_POWER, KEY_POWER_TOGGLE},
+    message::{TvMessage, KEY_POWER, KEY_POWER_TOGGLE},
 };
 use crate::{opcode::*, Frame, LogAddr, PhysAddr};
 
@@ -25,16 +25,17 @@ impl Source {
     pub(super) fn handle(&self, request: &Frame) -> Option<Option<Frame>> {
         let header = Frame::poll(request.destination(), request.initiator());
         let reply = |bytes: &[u8]| (!header.is_broadcast()).then(|| header.followed_by(bytes));
-        let power = match self.is_in_standby {
-            true => [REPORT_POWER_STATUS, POWER_STANDBY],
-            false => [REPORT_POWER_STATUS, POWER_ON],
+        let power = if self.is_in_standby {
+            POWER_STANDBY
+        } else {
+            POWER_ON
         };
         match request.opcode()? {
-            GIVE_DEVICE_POWER_STATUS => Some(reply(&power)),
+            GIVE_DEVICE_POWER_STATUS => Some(reply(&[REPORT_POWER_STATUS, power])),
             MENU_REQUEST => Some(reply(&[MENU_STATUS, MENU_ACTIVATED])),
             // The path has been taken in by now, so it leads here only if this is the source.
             REQUEST_ACTIVE_SOURCE | SET_STREAM_PATH => {
-                Some(Some(Remark::ActiveSource.frame(self.own, self.screen?)))
+                Some(Some(TvMessage::ActiveSource.frame(self.own, self.screen?)))
             }
             // The answers to a wake's questions must not be rejected, however late they come.
             _ => match TvEvent::of(request, None)? {

@@ -31,7 +31,7 @@ impl Route {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Power {
+pub(super) enum PowerStatus {
     On,
     GoingOn,
     GoingOff,
@@ -52,13 +52,13 @@ pub(super) enum TvEvent {
     /// The TV goes to standby, or has been told to.
     Standby {
         /// The TV or the amplifier says so, as they do on their way down.
-        is_from_room: bool,
+        is_from_sink: bool,
     },
     /// The TV has been told to wake.
-    Roused,
+    ViewOn,
     /// It has rejected Image View On.
     Refused,
-    Power(Power),
+    Power(PowerStatus),
     /// Whether there is no point in asking the amplifier for system audio.
     AudioSettled(bool),
 }
@@ -85,19 +85,19 @@ impl TvEvent {
             INACTIVE_SOURCE => Self::Inactive(address(2)),
             REQUEST_ACTIVE_SOURCE if from_tv => Self::SourceWanted,
             STANDBY if from_tv || to_tv || frame.is_broadcast() => Self::Standby {
-                is_from_room: from_tv || from_amplifier,
+                is_from_sink: from_tv || from_amplifier,
             },
-            IMAGE_VIEW_ON | TEXT_VIEW_ON if to_tv => Self::Roused,
+            IMAGE_VIEW_ON | TEXT_VIEW_ON if to_tv => Self::ViewOn,
             REPORT_POWER_STATUS if from_tv => Self::Power(match bytes[2] {
-                POWER_ON => Power::On,
-                POWER_STANDBY => Power::Off,
-                POWER_GOING_ON => Power::GoingOn,
-                POWER_GOING_OFF => Power::GoingOff,
-                _ => Power::Unsaid,
+                POWER_ON => PowerStatus::On,
+                POWER_STANDBY => PowerStatus::Off,
+                POWER_GOING_ON => PowerStatus::GoingOn,
+                POWER_GOING_OFF => PowerStatus::GoingOff,
+                _ => PowerStatus::Unsaid,
             }),
             SET_SYSTEM_AUDIO_MODE if from_amplifier => Self::AudioSettled(bytes[2] != 0),
             FEATURE_ABORT => match bytes[2] {
-                GIVE_DEVICE_POWER_STATUS if from_tv => Self::Power(Power::Unsaid),
+                GIVE_DEVICE_POWER_STATUS if from_tv => Self::Power(PowerStatus::Unsaid),
                 IMAGE_VIEW_ON if from_tv => Self::Refused,
                 SYSTEM_AUDIO_MODE_REQUEST if from_amplifier => Self::AudioSettled(true),
                 _ => return None,

@@ -2,7 +2,7 @@
 
 //! `claim_playback`: the core is a player while no program has said what the adapter is.
 
-use crate::{Identity, IdentityFlags, PhysAddr, Role, State};
+use crate::{Identity, IdentityFlags, Owner, PhysAddr, Role, State};
 
 /// What `cec-ctl --playback --osd-name Linux` asks for.
 fn player() -> Identity {
@@ -23,43 +23,15 @@ fn player() -> Identity {
     identity
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Playback {
-    /// The adapter's identity is the core's.
-    is_claimed: bool,
-    /// The open handle that has last set or cleared the identity. It may want there to be none.
-    configurer: Option<u32>,
-}
-
-impl Playback {
-    pub(crate) fn is_claimed(&self) -> bool {
-        self.is_claimed
-    }
-
-    /// A program or the driver has set or cleared the identity.
-    pub(crate) fn replaced(&mut self) {
-        self.is_claimed = false;
-    }
-
-    pub(crate) fn configured_by(&mut self, handle: u32) {
-        self.configurer = Some(handle);
-    }
-
-    pub(crate) fn closed(&mut self, handle: u32) {
-        self.configurer.take_if(|it| *it == handle);
-    }
-
-    /// The identity that the adapter must now take, if that changes.
-    pub(super) fn change(&mut self, is_allowed: bool, state: &State) -> Option<Identity> {
-        // The root is a TV.
-        let is_wanted = is_allowed && state.phys_addr != PhysAddr::ROOT;
-        let is_free = state.identity.role_count == 0 && self.configurer.is_none();
-        let identity = match (self.is_claimed, is_wanted) {
-            (false, true) if is_free => player(),
-            (true, false) => Identity::default(),
-            _ => return None,
-        };
-        self.is_claimed = is_wanted;
-        Some(identity)
+/// The identity that the adapter must now take, if that changes.
+pub(super) fn change(is_allowed: bool, state: &State, owner: Owner) -> Option<Identity> {
+    // The root is a TV.
+    let is_wanted = is_allowed && state.phys_addr != PhysAddr::ROOT;
+    let has_roles = state.identity.role_count > 0;
+    match owner {
+        // An open handle that has cleared the roles may want there to be none.
+        Owner::Nobody | Owner::Client if is_wanted && !has_roles => Some(player()),
+        Owner::Client if !is_wanted && has_roles => Some(Identity::default()),
+        _ => None,
     }
 }

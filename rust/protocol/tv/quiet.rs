@@ -4,7 +4,7 @@
 //!
 //! A TV on its way down still chooses inputs and asks for the source, and wakes for the answer.
 
-use super::event::{Power, TvEvent};
+use super::event::{PowerStatus, TvEvent};
 use crate::{timing::millis, Nanos};
 
 /// For so long after a Standby, what the TV says is no sign that it is on.
@@ -34,8 +34,10 @@ impl Quiet {
         let is_down = self.down_at.is_some_and(|at| at <= now);
         match event {
             TvEvent::Standby { .. } => self.begin(now),
-            TvEvent::Roused | TvEvent::Active(_) | TvEvent::Power(Power::GoingOn) => _ = self.end(),
-            TvEvent::Routed(_) | TvEvent::Power(Power::On) if is_down => _ = self.end(),
+            TvEvent::ViewOn | TvEvent::Active(_) | TvEvent::Power(PowerStatus::GoingOn) => {
+                _ = self.end()
+            }
+            TvEvent::Routed(_) | TvEvent::Power(PowerStatus::On) if is_down => _ = self.end(),
             _ => {}
         }
     }

@@ -6,7 +6,7 @@ use cec_kernel::{
     series::{new_spinlock_irq, SpinLockIrq},
     timer::{self, HasTimer, Timer},
 };
-use cec_protocol::{Frame, LogAddrSet, Outcome, Ring, SignalFree};
+use cec_protocol::{Fifo, Frame, LogAddrSet, Outcome, SignalFree};
 use cec_sim::{Listener, Port};
 use kernel::{prelude::*, sync::Arc};
 
@@ -29,7 +29,7 @@ struct Relay {
     callbacks: Callbacks,
     /// The wire brings at most one of each kind before the timer has run.
     #[pin]
-    events: SpinLockIrq<Ring<[Event; 4]>>,
+    events: SpinLockIrq<Fifo<Event>>,
     #[pin]
     timer: Timer<Self>,
 }
@@ -84,9 +84,10 @@ struct Connection {
 }
 
 fn connect(callbacks: Callbacks) -> Result<KBox<Connection>> {
+    let events = Fifo::new(4).or(Err(ENOMEM))?;
     let relay = pin_init!(Relay {
         callbacks,
-        events <- new_spinlock_irq!(Ring::new([Event::Sent(Outcome::Sent); 4])),
+        events <- new_spinlock_irq!(events),
         timer <- Timer::new(),
     });
     let relay = Arc::pin_init(relay, GFP_KERNEL)?;

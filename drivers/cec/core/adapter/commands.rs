@@ -5,30 +5,22 @@
 //! They normally run from the adapter's work item. A caller that can sleep and needs the outcome,
 //! such as an ioctl that switches the hardware on, runs them itself under the same mutex.
 
-use super::{
-    log::Log,
-    state::{AdapterState, Driver, Locked, Protocol, COMMANDS},
-};
-use cec_kernel::{
-    bindings::EDEADLK,
-    mutex::is_held_by_caller,
-    work::{HasWork, Work},
-};
+use super::{log::Log, ops::Hardware, state::*};
+use cec_kernel::{bindings::EDEADLK, mutex::is_held_by_caller, work::*};
 use cec_protocol::Command;
 use kernel::{prelude::*, sync::MutexGuard};
 
 /// The right to call the driver.
 pub(crate) struct DriverGuard<'a> {
     state: &'a AdapterState,
-    pub(crate) driver: MutexGuard<'a, Option<KBox<dyn Driver>>>,
+    pub(crate) driver: MutexGuard<'a, Option<Hardware>>,
 }
 
 impl AdapterState {
     pub(crate) fn lock_driver(&self) -> DriverGuard<'_> {
-        let driver = self.driver.lock();
         DriverGuard {
             state: self,
-            driver,
+            driver: self.driver.lock(),
         }
     }
 
@@ -37,7 +29,7 @@ impl AdapterState {
         if !is_held_by_caller(&self.driver) {
             return Ok(());
         }
-        (self.log).driver_bug(format_args!(
+        self.log.driver_bug(format_args!(
             "refused {call} in one of the adapter's own callbacks, where it would never return"
         ));
         Err(Error::from_errno(-(EDEADLK as i32)))
@@ -45,10 +37,8 @@ impl AdapterState {
 
     /// Hands a waiting frame to a quick driver that is free, and otherwise leaves it to the worker.
     pub(super) fn start_transmit(&self) {
-        let guard = (self.driver.try_lock()).map(|driver| DriverGuard {
-            state: self,
-            driver,
-        });
+        let (state, driver) = (self, self.driver.try_lock());
+        let guard = driver.map(|driver| DriverGuard { state, driver });
         match guard.filter(DriverGuard::is_quick) {
             Some(guard) => guard.flush(),
             None => self.commands.queue(),
@@ -69,7 +59,7 @@ impl HasWork<COMMANDS> for AdapterState {
 
 impl DriverGuard<'_> {
     fn is_quick(&self) -> bool {
-        self.driver.as_ref().is_some_and(|driver| driver.is_quick())
+        self.driver.as_ref().is_some_and(|it| it.quick_transmit)
     }
 
     /// Changes the state, and has the driver follow. The second result is the driver's error if it
@@ -86,18 +76,21 @@ impl DriverGuard<'_> {
 
     fn catch_up(&self, protocol: Locked<'_>) -> Result {
         // Unlike the worker, a driver that asks gets its calls while it is suspended.
-        self.run(
-            protocol,
-            match self.is_quick() {
-                true => |it| it.next_command_but_transmit().or_else(|| it.next_command()),
-                false => Protocol::next_command_but_transmit,
-            },
-        )
+        if self.is_quick() {
+            return self.run(protocol, |it| {
+                it.next_command_but_transmit().or_else(|| it.next_command())
+            });
+        }
+        self.run(protocol, Protocol::next_command_but_transmit)
     }
 
     /// Runs commands up to the first transmit, so that a busy bus cannot keep the caller for ever.
-    fn run(&self, protocol: Locked<'_>, next: fn(&mut Protocol) -> Option<Command>) -> Result {
-        let (mut protocol, mut outcome) = (protocol, Ok(()));
+    fn run<'a>(
+        &'a self,
+        mut protocol: Locked<'a>,
+        next: fn(&mut Protocol) -> Option<Command>,
+    ) -> Result {
+        let mut outcome = Ok(());
         let Some(driver) = &*self.driver else {
             // The work item is detached, or about to be, and must not queue itself.
             protocol.unlock_for_commands();

@@ -2,12 +2,8 @@
 
 //! Where a driver's reports wait for the adapter's mutex, so that they can come from any context.
 
-use super::{host::Connector, room::Room};
-use cec_protocol::{
-    Capabilities, DroppedFrames, Frame, Line, Message, Nanos, PhysAddr, Refusal, Request, Ring,
-    Rules, Token, TxReport, TxStatus,
-};
-use kernel::prelude::*;
+use super::host::{Connector, KernelHost};
+use cec_protocol::*;
 
 /// Four seconds of the shortest messages, which is more than a handle's queue holds.
 const PLACES: usize = 72;
@@ -57,11 +53,11 @@ pub(super) struct Losses {
 }
 
 pub(crate) struct Inbox {
-    reports: Ring<Room<Report>>,
+    reports: Fifo<Report>,
     places: usize,
     losses: Losses,
     has_missed_cec_level: bool,
-    /// As they were when the mutex was last released.
+    /// As they were when the adapter last changed.
     pub(crate) rules: Rules,
     sequence: u32,
     /// The latest of those frames that asks for a reply.
@@ -69,11 +65,10 @@ pub(crate) struct Inbox {
 }
 
 impl Inbox {
-    pub(super) fn new(rules: Rules) -> Result<Self> {
-        let has_levels = rules.config.capabilities.has(Capabilities::MONITOR_PIN);
+    pub(super) fn new(rules: Rules, has_levels: bool) -> Result<Self, Refusal> {
         let places = PLACES + CEC_LEVEL_PLACES * usize::from(has_levels);
         Ok(Self {
-            reports: Ring::new(Room::new(places + RESERVED, GFP_KERNEL)?),
+            reports: Fifo::new(places + RESERVED)?,
             places,
             losses: Losses::default(),
             has_missed_cec_level: false,
@@ -95,11 +90,13 @@ impl Inbox {
                 *missed |= core::mem::take(&mut self.has_missed_cec_level)
             }
             _ if len < self.places => {}
-            Report::Received(frame, ..) => return losses.frames.add(Some(frame), &self.rules),
+            Report::Received(frame, ..) => {
+                return losses.frames.add(Some(frame), &self.rules.state)
+            }
             newest => {
                 let is_late = matches!(newest, Report::Result(..))
                     && self.reports.iter().any(|it| it.outdates(newest));
-                self.reports.retain(|it| !newest.outdates(it));
+                while self.reports.take_first(|it| newest.outdates(it)).is_some() {}
                 let dropped = len - self.reports.len() + usize::from(is_late);
                 losses.other_reports = losses.other_reports.saturating_add(dropped as u32);
                 match newest {
@@ -118,7 +115,7 @@ impl Inbox {
 
     /// Counts a frame for which a queue before this one had no room.
     pub(crate) fn drop_frame(&mut self) {
-        self.losses.frames.add(None, &self.rules);
+        self.losses.frames.add(None, &self.rules.state);
     }
 
     /// Accepts a transmit of the driver's, if the adapter would have when it was last locked.
@@ -127,29 +124,27 @@ impl Inbox {
         self.sequence = self.sequence.wrapping_add(1) | FIRST_SEQUENCE;
         message.sequence = self.sequence;
         if message.tx.status == TxStatus::NONE {
-            let waiting = self
-                .reports
-                .iter()
-                .filter(|it| matches!(it, Report::Transmit(..)));
+            let is_transmit = |it: &&Report| matches!(it, Report::Transmit(..));
+            let waiting = self.reports.iter().filter(is_transmit);
             if waiting.count() >= self.rules.free_places || self.reports.len() >= self.places {
                 return Err(Refusal::QueueFull);
             }
             self.push(Report::Transmit(*request, message.sequence));
-            self.request = Some(message)
-                .filter(|it| it.timeout_ms != 0)
-                .or(self.request);
+            if message.timeout_ms != 0 {
+                self.request = Some(message);
+            }
         }
         Ok(message)
     }
 
-    /// Follows the adapter as its mutex is released, and forgets a request that has ended there.
-    pub(super) fn update(&mut self, rules: Rules, awaits_reply: impl Fn(u32) -> bool) {
-        self.rules = rules;
-        let is_here = |sequence| {
-            let is_it = |it: &Report| matches!(it, Report::Transmit(_, own) if *own == sequence);
-            self.reports.iter().any(|it| is_it(&it))
-        };
-        (self.request).take_if(|it| !awaits_reply(it.sequence) && !is_here(it.sequence));
+    /// Follows a change of the adapter, and forgets a request that has ended there.
+    pub(super) fn update(&mut self, protocol: &Adapter<KernelHost>) {
+        self.rules = protocol.rules();
+        let sequence = self.request.map_or(0, |it| it.sequence);
+        let is_it = |it: &Report| matches!(it, Report::Transmit(_, own) if *own == sequence);
+        if sequence != 0 && !protocol.awaits_reply(sequence) && !self.reports.iter().any(is_it) {
+            self.request = None;
+        }
     }
 
     /// A received frame as the driver is to be offered it, if it is.

@@ -8,38 +8,24 @@ use cec_kernel::series::prelude::*;
 use cec_protocol::Key;
 use kernel::device::Device;
 
-/// Dropping it sleeps, unless it is the default, which reports nothing.
-#[derive(Default)]
-pub(crate) struct Keys {
-    #[cfg(has_rc_core)]
-    remote: Option<cec_kernel::rc::RemoteControl>,
-    muted: bool,
-}
+/// Dropping it sleeps.
+pub(crate) struct Keys(#[cfg(has_rc_core)] cec_kernel::rc::RemoteControl);
 
 impl Keys {
     pub(crate) const AVAILABLE: bool = cfg!(has_rc_core);
 
     pub(crate) fn register(parent: &Device, name: &CStr) -> Result<Self> {
-        Ok(Self {
+        Ok(Self(
             #[cfg(has_rc_core)]
-            remote: Some(cec_kernel::rc::RemoteControl::register(parent, name)?),
-            muted: false,
-        })
+            cec_kernel::rc::RemoteControl::register(parent, name)?,
+        ))
     }
 
     pub(crate) fn report(&self, key: Key) {
         #[cfg(has_rc_core)]
-        match (&self.remote, key) {
-            (Some(remote), Key::Pressed(scancode)) if !self.muted => remote.press(scancode),
-            (Some(remote), Key::Released) => remote.release(),
-            _ => {}
+        match key {
+            Key::Pressed(scancode) => self.0.press(scancode),
+            Key::Released => self.0.release(),
         }
-    }
-
-    /// A key that comes while programs are frozen would reach them after the resume, and a Power
-    /// key would put the system straight back to sleep.
-    pub(crate) fn set_muted(&mut self, muted: bool) {
-        self.muted = muted;
-        self.report(Key::Released);
     }
 }

@@ -1,27 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What goes to the kernel log and to the tracepoints.
+//! What goes to the kernel log.
 
 use crate::parameters::DEBUG;
-use cec_kernel::{
-    bindings,
-    series::{
-        atomic::{AtomicFlag, Relaxed},
-        new_spinlock_irq,
-        prelude::*,
-        text::shown,
-        SpinLockIrq,
-    },
-    trace,
-};
-use cec_protocol::{text::BadLine, timing::millis, Errno, Nanos, Note, Refusal};
+use cec_kernel::series::{atomic::*, new_spinlock_irq, prelude::*, text::shown, SpinLockIrq};
+use cec_protocol::{text::BadLine, timing::millis, Errno, Nanos, Refusal};
 use core::fmt;
 use kernel::sync::Arc;
 
 /// The `debug` level for refusals and changes of address.
 const DECISIONS: i32 = 1;
-/// The `debug` level for every frame.
-const FRAMES: i32 = 2;
 /// A fault that persists is logged this often. `status` in debugfs has every occurrence counted.
 const FAULT_INTERVAL: Nanos = millis(60_000);
 
@@ -49,7 +37,8 @@ impl Name {
             Errno::Busy => EBUSY,
             Errno::Invalid => EINVAL,
             Errno::NoDevice => ENODEV,
-            Errno::NoNetwork => Error::from_errno(-(bindings::ENONET as i32)),
+            Errno::NoMemory => ENOMEM,
+            Errno::NoNetwork => Error::from_errno(-(cec_kernel::bindings::ENONET as i32)),
             Errno::NotPermitted => EPERM,
         };
         self.explain(error, refusal.reason())
@@ -58,7 +47,7 @@ impl Name {
     /// Logs why a request failed with `error`, and returns that.
     #[cold]
     pub(crate) fn explain(&self, error: Error, reason: &str) -> Error {
-        self.decided(format_args!("{error:?}: {reason}"));
+        self.debug(format_args!("{error:?}: {reason}"));
         error
     }
 
@@ -68,7 +57,7 @@ impl Name {
     }
 
     /// Logs what the adapter does and why, if `debug` is on.
-    pub(crate) fn decided(&self, text: fmt::Arguments<'_>) {
+    pub(crate) fn debug(&self, text: fmt::Arguments<'_>) {
         if DEBUG.get() >= DECISIONS {
             pr_info!("{}: {text}\n", shown(self.as_cstr()));
         }
@@ -107,29 +96,13 @@ impl Log {
         Arc::pin_init(log, GFP_KERNEL)
     }
 
-    pub(super) fn note(&self, node: Option<u32>, note: Note<'_>) {
-        match (node, note) {
-            (Some(node), Note::Received(frame)) => trace::received(node, frame.bytes()),
-            (Some(node), Note::Sent(it)) => {
-                trace::sent(node, it.frame.bytes(), it.sequence, it.tx.status.bits())
-            }
-            (Some(node), Note::State(at, addresses)) => trace::state(node, at.0, addresses.mask()),
-            _ => {}
-        }
-        match note {
-            Note::Received(_) | Note::Sent(_) if DEBUG.get() < FRAMES => {}
-            _ if note.is_fault() => self.fault(format_args!("{note}")),
-            _ => self.name.decided(format_args!("{note}")),
-        }
-    }
-
     /// Logs a driver's first misuse of the API, and with `debug` on the others too.
     #[cold]
     pub(super) fn driver_bug(&self, text: fmt::Arguments<'_>) {
-        match self.has_shown_bug.xchg(true, Relaxed) {
-            true => self.name.decided(text),
-            false => pr_err!("{}: {text}\n", shown(self.name.as_cstr())),
+        if self.has_shown_bug.xchg(true, Relaxed) {
+            return self.name.debug(text);
         }
+        pr_err!("{}: {text}\n", shown(self.name.as_cstr()));
     }
 
     /// Logs a fault of the hardware or the bus, unless another was logged lately.
@@ -146,16 +119,17 @@ impl Log {
     }
 
     fn warn(&self, limit: &RateLimit, text: fmt::Arguments<'_>) {
-        let (now, mut faults) = (cec_kernel::timer::now(), limit.lock());
-        let (next_at, unlogged) = *faults;
-        *faults = match now < next_at {
-            true => (next_at, unlogged.saturating_add(1)),
-            false => (now + FAULT_INTERVAL, 0),
-        };
-        drop(faults);
+        let (now, mut limit) = (cec_kernel::timer::now(), limit.lock());
+        let (next_at, unlogged) = *limit;
+        if now < next_at {
+            *limit = (next_at, unlogged.saturating_add(1));
+            drop(limit);
+            return self.name.debug(text);
+        }
+        *limit = (now + FAULT_INTERVAL, 0);
+        drop(limit);
         let name = shown(self.name.as_cstr());
         match unlogged {
-            _ if now < next_at => self.name.decided(text),
             0 => pr_warn!("{name}: {text}\n"),
             more => pr_warn!("{name}: {text} ({more} faults before this were not logged)\n"),
         }

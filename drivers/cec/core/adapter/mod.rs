@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! One adapter's state, which knows a handle only as a mailbox and its driver only by a trait.
+//! One adapter's locks, inbox, timer and work items, around the protocol.
 
 mod commands;
-pub(crate) mod handle;
+pub(crate) mod displays;
 pub(crate) mod host;
 pub(crate) mod inbox;
 pub(crate) mod keys;
 pub(crate) mod log;
+pub(crate) mod ops;
 pub(crate) mod requests;
-pub(crate) mod room;
-pub(crate) mod sleep;
 pub(crate) mod state;

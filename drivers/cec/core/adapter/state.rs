@@ -2,30 +2,15 @@
 
 //! The state of one adapter, and what follows from each change of it.
 
-use super::{
-    host::KernelHost,
-    inbox::{Inbox, Report},
-    log::{Log, Name},
-    room::Room,
-};
-use cec_kernel::{
-    debugfs::TextFile,
-    new_work,
-    series::{new_spinlock_irq, SpinLockIrq},
-    timer::{self, HasTimer, Timer},
-    wait::{Sleep, WaitQueue},
-    work::{HasWork, Work},
-};
-use cec_protocol::{Command, Config, Line, Nanos, Refusal, Rules, Sender, TRANSFER_SLOTS};
-use core::{
-    mem::{replace, take},
-    ops::{Deref, DerefMut},
-};
-use kernel::{
-    prelude::*,
-    seq_file::SeqFile,
-    sync::{new_mutex, Arc, Mutex, MutexGuard},
-};
+use super::{host::*, inbox::*, log::*, ops::Hardware};
+use cec_kernel::series::{new_spinlock_irq, SpinLockIrq};
+use cec_kernel::timer::{self, HasTimer, Timer};
+use cec_kernel::{new_work, wait::*, work::*};
+use cec_protocol::{timing::millis, Capabilities, Config, Counter, Nanos, Refusal, Sender};
+use core::mem::{replace, take};
+use core::ops::{Deref, DerefMut};
+use kernel::prelude::*;
+use kernel::sync::{new_mutex, Arc, Mutex, MutexGuard};
 
 pub(crate) type Protocol = cec_protocol::Adapter<KernelHost>;
 
@@ -34,15 +19,8 @@ pub(crate) const COMMANDS: u64 = 0;
 /// The one that takes in the driver's reports and the timer. A slow driver does not hold it up.
 pub(crate) const EVENTS: u64 = 1;
 
-/// An adapter's driver. It is called under the driver mutex, and may sleep.
-pub(crate) trait Driver: Send {
-    fn carry_out(&self, command: &Command) -> Result;
-    /// Whether it takes a frame within microseconds.
-    fn is_quick(&self) -> bool;
-    fn level(&self, line: Line) -> Option<bool>;
-    fn status(&self, out: &SeqFile);
-    fn error_injection(&self) -> Option<&dyn TextFile>;
-}
+/// Nothing tells of the end of a probe, so it is looked for this often.
+pub(crate) const PROBE_INTERVAL: Nanos = millis(10);
 
 /// The last reference may go in any context: what sleeps when dropped is the registration's.
 #[pin_data]
@@ -53,7 +31,7 @@ pub(crate) struct AdapterState {
     pub(crate) inbox: SpinLockIrq<Inbox>,
     /// Present while the adapter is registered.
     #[pin]
-    pub(crate) driver: Mutex<Option<KBox<dyn Driver>>>,
+    pub(crate) driver: Mutex<Option<Hardware>>,
     /// Those who wait for a claim, for a driver's own transmit or for a sleep.
     #[pin]
     pub(crate) waiters: WaitQueue,
@@ -64,20 +42,25 @@ pub(crate) struct AdapterState {
     #[pin]
     events: Work<Self, EVENTS>,
     pub(crate) log: Arc<Log>,
-}
-
-/// Made only once it has its place, because copies of it would overflow a 32-bit stack.
-#[inline(never)]
-fn new_protocol(log: Arc<Log>, config: Config) -> Result<KBox<Protocol>> {
-    let transfers = Room::new(TRANSFER_SLOTS, GFP_KERNEL)?;
-    let place = KBox::new_uninit(GFP_KERNEL)?;
-    Ok(place.write(Protocol::new(KernelHost::new(log), config, transfers)))
+    pub(crate) capabilities: Capabilities,
 }
 
 impl AdapterState {
     pub(crate) fn new(name: Name, config: Config) -> Result<Arc<Self>> {
-        let (log, inbox) = (Log::new(name)?, Inbox::new(Rules::new(config))?);
-        let protocol = new_protocol(log.clone(), config)?;
+        let (log, capabilities) = (Log::new(name)?, config.capabilities);
+        let host = KernelHost {
+            log: log.clone(),
+            wakes_adapter: false,
+            deadline: None,
+            node: None,
+            connector: None,
+            is_sleeping: false,
+            devices: Devices::default(),
+        };
+        let mut protocol = Protocol::new(host, config).or(Err(ENOMEM))?;
+        protocol.set_probing(true);
+        let has_levels = capabilities.has(Capabilities::MONITOR_PIN);
+        let inbox = Inbox::new(protocol.rules(), has_levels).or(Err(ENOMEM))?;
         let state = pin_init!(Self {
             protocol <- new_mutex!(protocol, "cec_state"),
             inbox <- new_spinlock_irq!(inbox, "cec_inbox"),
@@ -87,6 +70,7 @@ impl AdapterState {
             commands <- new_work!("cec_commands"),
             events <- new_work!("cec_events"),
             log,
+            capabilities,
         });
         Arc::pin_init(state, GFP_KERNEL)
     }
@@ -98,6 +82,10 @@ impl AdapterState {
         result
     }
 
+    pub(crate) fn report(&self, report: Report) {
+        self.post(|inbox| inbox.push(report));
+    }
+
     /// The state, with all that the driver has reported so far.
     pub(crate) fn lock(&self) -> Locked<'_> {
         let mut protocol = self.protocol.lock();
@@ -105,11 +93,10 @@ impl AdapterState {
         for report in core::iter::from_fn(|| self.inbox.lock().pop()).take(count) {
             self.take_in(&mut protocol, report);
         }
-        (0..losses.failed).for_each(|_| protocol.receive_failed());
-        let dropped = losses.frames.count().saturating_add(losses.other_reports);
-        if dropped > 0 {
+        protocol.counters.add(Counter::BadFrames, losses.failed);
+        if let dropped @ 1.. = losses.frames.all.saturating_add(losses.other_reports) {
             protocol.frames_dropped(losses.frames);
-            protocol.reports_dropped(losses.other_reports);
+            protocol.counters.add(Counter::DroppedReports, dropped);
             self.log.dropped(dropped);
         }
         Locked {
@@ -121,28 +108,32 @@ impl AdapterState {
 
     fn take_in(&self, protocol: &mut Protocol, report: Report) {
         match report {
-            Report::Received(frame, at, false) => protocol.received(&frame, at),
-            Report::Received(frame, at, true) => _ = protocol.admit(&frame, at),
+            Report::Received(frame, at, is_taken) => {
+                if let Some(admitted) = protocol.admit(&frame, at).filter(|_| !is_taken) {
+                    protocol.dispatch(&admitted);
+                }
+            }
             Report::Result(token, report, at) => protocol.transmit_done(token, report, at),
             Report::Level(line, high, at, missed) => protocol.line_changed(line, high, at, missed),
             Report::PhysAddr(address) => protocol.report_phys_addr(address),
+            Report::Connector(_) if !self.capabilities.has(Capabilities::CONNECTOR_INFO) => {}
             Report::Connector(connector) => {
                 protocol.host.connector = connector;
                 protocol.connector_changed(connector.is_some());
             }
             Report::Transmit(request, sequence) => {
                 let driver = Sender {
-                    handle: None,
-                    blocking: false,
                     may_send_raw: true,
+                    sequence,
+                    ..Sender::default()
                 };
-                if let Err(refusal) = protocol.transmit_numbered(driver, &request, sequence) {
-                    protocol.reports_dropped(1);
-                    (self.log).fault(format_args!(
-                        "dropped the driver's frame: {}",
-                        refusal.reason()
-                    ));
+                if let Err(why) = protocol.transmit(driver, &request).map_err(Refusal::reason) {
+                    protocol.counters.add(Counter::DroppedReports, 1);
+                    self.log
+                        .fault(format_args!("dropped the driver's frame: {why}"));
                 }
+                // The inbox has to forget a request that has come to nothing.
+                protocol.has_changed = true;
             }
         }
     }
@@ -150,7 +141,8 @@ impl AdapterState {
     /// Sleeps on `queue` until `ready` returns a value.
     pub(crate) fn wait<R>(
         &self,
-        (queue, sleep): (&WaitQueue, Sleep),
+        queue: &WaitQueue,
+        sleep: Sleep,
         deadline: Option<Nanos>,
         mut ready: impl FnMut(&mut Protocol) -> Option<R>,
     ) -> Result<R> {
@@ -167,9 +159,10 @@ impl AdapterState {
 
     /// Waits for something whose time the protocol bounds.
     pub(crate) fn wait_until(&self, holds: fn(&Protocol) -> bool) {
-        let queue = (&self.waiters, Sleep::Uninterruptible);
         // With no deadline and no signal, it cannot fail.
-        let _ = self.wait(queue, None, |protocol| holds(protocol).then_some(()));
+        let _ = self.wait(&self.waiters, Sleep::Uninterruptible, None, |it| {
+            holds(it).then_some(())
+        });
     }
 
     /// Turns a refusal into its error number, and logs it.
@@ -209,26 +202,21 @@ impl DerefMut for Locked<'_> {
 impl Drop for Locked<'_> {
     fn drop(&mut self) {
         let (state, protocol) = (self.state, &mut **self.protocol);
-        let rules = protocol.rules();
-        let probe_check = protocol.host.probes.as_ref().map(|(_, at)| *at);
-        let deadlines = [protocol.next_deadline(), probe_check];
-        let deadline = deadlines.into_iter().flatten().min();
-        (state.inbox.lock()).update(rules, |sequence| protocol.awaits_reply(sequence));
+        if !take(&mut protocol.has_changed) {
+            return;
+        }
+        state.inbox.lock().update(protocol);
         if self.queues_commands && protocol.has_command() {
             state.commands.queue();
         }
-        let (source, host) = (protocol.active_source(), &mut protocol.host);
-        if replace(&mut host.source, source) != source {
-            host.source_file.as_ref().inspect(|file| file.notify());
-        }
-        if replace(&mut host.deadline, deadline) != deadline {
+        let probe_check = protocol.host.devices.probes.as_ref().map(|(_, at)| *at);
+        let deadlines = [protocol.next_deadline(), probe_check];
+        let deadline = deadlines.into_iter().flatten().min();
+        if replace(&mut protocol.host.deadline, deadline) != deadline {
             deadline.map_or_else(|| state.timer.clear(), |at| state.timer.set(at));
         }
-        if take(&mut host.wakes_adapter) {
+        if take(&mut protocol.host.wakes_adapter) {
             state.waiters.wake_all();
-            if rules.is_writable() {
-                host.wake_writers();
-            }
         }
     }
 }
@@ -254,15 +242,18 @@ impl HasWork<EVENTS> for AdapterState {
         if protocol.host.deadline.take_if(|at| *at <= now).is_some() {
             protocol.expire();
         }
-        let Some((probes, _)) = protocol.host.probes.take_if(|(_, at)| *at <= now) else {
-            return;
-        };
-        if probes.are_running() {
-            return protocol.host.watch(probes);
+        let watched = &mut protocol.host.devices.probes;
+        match watched.take_if(|(_, at)| *at <= now) {
+            Some((probes, _)) if probes.are_running() => {
+                *watched = Some((probes, now + PROBE_INTERVAL))
+            }
+            Some((probes, _)) => {
+                // An adapter that outlasts a failed probe may have no hardware left.
+                protocol.set_probing(!probes.have_succeeded());
+                // Letting go of a device can run its driver's code.
+                drop((protocol, probes));
+            }
+            None => {}
         }
-        // An adapter that outlasts a failed probe may have no hardware left.
-        protocol.set_probing(!probes.have_succeeded());
-        // Letting go of a device can run its driver's code.
-        drop((protocol, probes));
     }
 }

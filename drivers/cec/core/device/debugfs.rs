@@ -2,59 +2,58 @@
 
 //! An adapter's directory in debugfs.
 
-use crate::adapter::{room::Room, state::AdapterState};
+use super::CecDevice;
 use cec_kernel::debugfs::{Subdir, TextFile};
-use cec_protocol::{text, MAX_LISTED};
 use kernel::{prelude::*, seq_file::SeqFile, seq_print, sync::Arc};
 
-pub(super) fn fill(mut dir: Subdir, state: &Arc<AdapterState>) -> Result<Subdir> {
-    let status = Arc::new(Status(state.clone()), GFP_KERNEL)?;
-    dir.add(c"status", 0o444, status)?;
-    let timeouts = Arc::new(InjectedTimeouts(state.clone()), GFP_KERNEL)?;
+pub(super) fn fill(mut dir: Subdir, device: &Arc<CecDevice>) -> Result<Subdir> {
+    dir.add(
+        c"status",
+        0o444,
+        Arc::new(Status(device.clone()), GFP_KERNEL)?,
+    )?;
+    let timeouts = Arc::new(InjectedTimeouts(device.clone()), GFP_KERNEL)?;
     dir.add(c"error-inj-tx-timeouts", 0o644, timeouts)?;
-    let errors = InjectedErrors(state.clone());
+    let errors = InjectedErrors(device.clone());
     if errors.with_file(|_| Ok(())).is_ok() {
         dir.add(c"error-inj", 0o644, Arc::new(errors, GFP_KERNEL)?)?;
     }
     Ok(dir)
 }
 
-struct Status(Arc<AdapterState>);
+struct Status(Arc<CecDevice>);
 
 impl TextFile for Status {
     fn show(&self, out: &SeqFile) -> Result {
-        let (room, driver) = (Room::new(MAX_LISTED, GFP_KERNEL)?, self.0.driver.lock());
-        let status = self.0.lock().status(room);
-        out.call_printf(format_args!("{status}"));
-        driver.as_ref().ok_or(ENODEV)?.status(out);
+        let driver = self.0.state.driver.lock();
+        out.call_printf(format_args!("{}", *self.0.state.lock()));
+        driver.as_ref().ok_or(ENODEV)?.ops.status(out);
         Ok(())
     }
 }
 
 /// How many of the driver's next results are discarded, so that those frames time out.
-struct InjectedTimeouts(Arc<AdapterState>);
+struct InjectedTimeouts(Arc<CecDevice>);
 
 impl TextFile for InjectedTimeouts {
     fn show(&self, out: &SeqFile) -> Result {
-        let count = self.0.lock().results_to_discard;
+        let count = self.0.state.lock().results_to_discard;
         seq_print!(out, "{count}");
         Ok(())
     }
 
     fn store(&self, written: &[u8]) -> Result {
-        let count = text::sole_number(written, u32::MAX);
-        let count = count.map_err(|problem| self.0.log.name.explain(EINVAL, problem))?;
-        self.0.lock().results_to_discard = count;
+        self.0.state.lock().results_to_discard = self.0.parse_number(written)?;
         Ok(())
     }
 }
 
-struct InjectedErrors(Arc<AdapterState>);
+struct InjectedErrors(Arc<CecDevice>);
 
 impl InjectedErrors {
     fn with_file(&self, call: impl FnOnce(&dyn TextFile) -> Result) -> Result {
-        let driver = self.0.driver.lock();
-        let file = driver.as_ref().and_then(|driver| driver.error_injection());
+        let driver = self.0.state.driver.lock();
+        let file = driver.as_ref().and_then(|it| it.ops.error_injection());
         call(file.ok_or(ENODEV)?)
     }
 }

@@ -5,8 +5,8 @@
 use crate::adapter::host::Connector;
 use cec_kernel::uapi::*;
 use cec_protocol::{
-    Event, EventKind, Frame, Identity, IdentityFlags, Line, LogAddr, Message, MessageFlags,
-    Request, Role, State,
+    Event, EventKind, Frame, Identity, IdentityFlags, LogAddr, Message, MessageFlags, Request,
+    Role, State,
 };
 
 /// The frame in `msg`, if its length is possible.
@@ -102,30 +102,25 @@ pub(super) fn connector_bytes_from(connector: Option<Connector>) -> ConnectorByt
 }
 
 pub(super) fn event_bytes_from(event: &Event) -> EventBytes {
-    let mut union = UnionBytes::of(&0u32);
-    let kind = match event.kind {
+    let (kind, union) = match event.kind {
         EventKind::State {
             phys_addr,
             addresses,
             has_connector,
         } => {
-            union = UnionBytes::of(&cec_event_state_change {
+            let change = cec_event_state_change {
                 phys_addr: phys_addr.0,
                 log_addr_mask: addresses.mask(),
                 have_conn_info: has_connector.into(),
-            });
-            CEC_EVENT_STATE_CHANGE
+            };
+            (CEC_EVENT_STATE_CHANGE, UnionBytes::of(&change))
         }
-        EventKind::LostMessages(lost_msgs) => {
-            union = UnionBytes::of(&cec_event_lost_msgs { lost_msgs });
-            CEC_EVENT_LOST_MSGS
-        }
-        EventKind::Level(Line::Cec, false) => CEC_EVENT_PIN_CEC_LOW,
-        EventKind::Level(Line::Cec, true) => CEC_EVENT_PIN_CEC_HIGH,
-        EventKind::Level(Line::Hotplug, false) => CEC_EVENT_PIN_HPD_LOW,
-        EventKind::Level(Line::Hotplug, true) => CEC_EVENT_PIN_HPD_HIGH,
-        EventKind::Level(Line::Power, false) => CEC_EVENT_PIN_5V_LOW,
-        EventKind::Level(Line::Power, true) => CEC_EVENT_PIN_5V_HIGH,
+        EventKind::LostMessages(count) => (CEC_EVENT_LOST_MSGS, UnionBytes::of(&count)),
+        // The events of each line are numbered in pairs, in the order of `Line`.
+        EventKind::Level(line, high) => (
+            CEC_EVENT_PIN_CEC_LOW + 2 * line as u32 + u32::from(high),
+            UnionBytes::of(&0u32),
+        ),
     };
     EventBytes {
         ts: event.at,

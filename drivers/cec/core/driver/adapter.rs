@@ -2,17 +2,8 @@
 
 //! What a driver can tell and ask of the core.
 
-use crate::{
-    adapter::{
-        host::Connector,
-        inbox::{Inbox, Report},
-        keys::Keys,
-        log::Name,
-        requests::Caller,
-        state::AdapterState,
-    },
-    parameters::DEBUG_PHYS_ADDR,
-};
+use crate::adapter::{inbox::*, keys::Keys, log::Name, state::AdapterState};
+use crate::{parameters::DEBUG_PHYS_ADDR, Connector};
 use cec_kernel::{series::prelude::*, timer};
 use cec_protocol::{
     Capabilities, Config, Frame, Identity, Line, Message, Nanos, PhysAddr, Request, State,
@@ -49,23 +40,13 @@ impl Adapter {
         if !Keys::AVAILABLE {
             capabilities = capabilities.without(Capabilities::RC);
         }
-        let config = Config {
-            capabilities,
-            max_addresses,
-            watchdog_ms: Config::DEFAULT_WATCHDOG_MS,
-            reports_cancellations: false,
-        };
-        AdapterState::new(name, config).map(Self)
+        AdapterState::new(name, Config::new(capabilities, max_addresses)).map(Self)
     }
 
     /// What programs are offered: what the driver gave, as far as the kernel supports it, and what
     /// the core adds.
     pub fn capabilities(&self) -> Capabilities {
-        self.0.inbox.lock().rules.config.capabilities
-    }
-
-    fn report(&self, report: Report) {
-        self.0.post(|inbox| inbox.push(report));
+        self.0.capabilities
     }
 
     /// A frame has just been received.
@@ -75,7 +56,7 @@ impl Adapter {
 
     /// A frame was received at `at` by the monotonic clock.
     pub fn received_at(&self, frame: &Frame, at: Nanos) {
-        self.report(Report::Received(*frame, at, false));
+        self.0.report(Report::Received(*frame, at, false));
     }
 
     /// As [`Self::received_at`], for a driver that acts on some messages itself.
@@ -91,11 +72,10 @@ impl Adapter {
     ) {
         let offered = self.0.inbox.lock().offer(frame, at);
         let is_taken = offered.is_some_and(|message| take(&message));
-        self.report(Report::Received(*frame, at, is_taken));
+        self.0.report(Report::Received(*frame, at, is_taken));
     }
 
     /// The same, after the monitors and with the sequence number of any request. Sleeps.
-    #[doc(hidden)]
     pub fn received_and_offered_now(
         &self,
         frame: &Frame,
@@ -126,21 +106,19 @@ impl Adapter {
 
     /// A line changed its level at `at`. `missed` says that earlier changes went unseen.
     pub fn line_changed(&self, line: Line, high: bool, at: Nanos, missed: bool) {
-        self.report(Report::Level(line, high, at, missed));
+        self.0.report(Report::Level(line, high, at, missed));
     }
 
     /// Gives the physical address from the display's EDID, or [`PhysAddr::INVALID`] when hotplug
     /// is lost. The user's debounce setting may keep a lost address in use.
     pub fn set_phys_addr(&self, address: PhysAddr) {
-        self.report(Report::PhysAddr(address));
+        self.0.report(Report::PhysAddr(address));
     }
 
     /// Says which connector the adapter belongs to. Ignored without
     /// [`Capabilities::CONNECTOR_INFO`].
     pub fn set_connector(&self, connector: Option<Connector>) {
-        if self.capabilities().has(Capabilities::CONNECTOR_INFO) {
-            self.report(Report::Connector(connector));
-        }
+        self.0.report(Report::Connector(connector));
     }
 
     /// The addresses, and what they were claimed for.
@@ -159,7 +137,7 @@ impl Adapter {
     pub fn wait_for_claim(&self) {
         if self.0.check_may_wait("wait_for_claim").is_ok() {
             // Only the adapter's removal ends this wait early, and that ends the claim too.
-            let _ = self.0.wait_for_claim(Caller::Driver);
+            let _ = self.0.wait_for_claim(None);
             self.flush();
         }
     }
@@ -168,24 +146,24 @@ impl Adapter {
     /// starts the claim. Sleeps.
     pub fn set_identity(&self, identity: &Identity) -> Result {
         self.0.check_may_wait("set_identity")?;
-        self.0.set_identity(Caller::Driver, identity)
+        self.0.set_identity(None, identity)
     }
 
     /// Queues a transmit of the driver's own, and returns it as accepted.
     pub fn transmit(&self, request: &Request) -> Result<Message> {
-        (self.0).checked(self.0.post(|inbox| inbox.transmit(request, timer::now())))
+        self.0
+            .checked(self.0.post(|inbox| inbox.transmit(request, timer::now())))
     }
 
     /// The same, with the adapter's next sequence number and never a later refusal. Sleeps.
-    #[doc(hidden)]
     pub fn transmit_now(&self, request: &Request) -> Result<Message> {
-        self.0.transmit(Caller::Driver, request, false)
+        self.0.transmit(None, request, false)
     }
 
     /// Sends a frame of the driver's own, and sleeps until it has a result, or a reply if the
     /// request asks for one.
     pub fn transmit_and_wait(&self, request: &Request) -> Result<Message> {
         self.0.check_may_wait("transmit_and_wait")?;
-        self.0.transmit(Caller::Driver, request, true)
+        self.0.transmit(None, request, true)
     }
 }

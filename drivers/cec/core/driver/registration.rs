@@ -2,40 +2,27 @@
 
 //! Putting an adapter into service, and taking it out.
 
-use super::{
-    adapter::Adapter,
-    attachment::{CallOptions, DriverAttachment},
-    ops::AdapterOps,
-};
-use crate::{
-    adapter::{log::Name, state::AdapterState},
-    device::{
-        cec_device::{CecDevice, InitialLevels},
-        numbers::NodeNumber,
-        subsystem::{CecSubsystem, Entries},
-    },
-};
-use cec_kernel::{
-    bindings::LINUX_VERSION_CODE,
-    containers::resource::{Release, Resource},
-    module::Owner,
-    series::prelude::*,
-    uapi::cec_caps,
-};
-use kernel::{
-    device::{Bound, Device},
-    sync::{new_mutex, Arc, Mutex},
-};
+use crate::adapter::{keys::Keys, log::Name, ops::Hardware, state::*};
+use crate::device::{registry::*, sysfs::ACTIVE_SOURCE, *};
+use crate::{Adapter, AdapterOps, Capabilities};
+use cec_kernel::containers::resource::{Release, Resource};
+use cec_kernel::{bindings::LINUX_VERSION_CODE, debugfs::Subdir, module::Owner, node::Node};
+use cec_kernel::{probe::Probes, series::prelude::*, timer, uapi::cec_caps, work};
+use kernel::device::{Bound, Device};
+use kernel::sync::{new_mutex, Arc, Mutex};
 
 /// What few drivers need to say when they register.
 #[derive(Default)]
 #[must_use]
 pub struct Options<'a> {
     driver_name: Option<&'a CStr>,
+    watchdog_ms: Option<u32>,
     owner: Option<Owner>,
+    quick_transmit: bool,
+    reports_cancellations: bool,
     driver_handles_sleep: bool,
     initial_levels: InitialLevels,
-    calls: CallOptions,
+    keep_on_in_restarts: bool,
 }
 
 impl<'a> Options<'a> {
@@ -47,7 +34,7 @@ impl<'a> Options<'a> {
 
     /// How long the hardware may take over a frame, in place of 2,100 ms.
     pub fn watchdog_ms(mut self, ms: u32) -> Self {
-        self.calls.watchdog_ms = Some(ms);
+        self.watchdog_ms = Some(ms);
         self
     }
 
@@ -61,13 +48,13 @@ impl<'a> Options<'a> {
     /// Says that [`AdapterOps::transmit`] returns within microseconds, so that the task of a
     /// program that transmits can call it and spare the worker.
     pub fn quick_transmit(mut self) -> Self {
-        self.calls.quick_transmit = true;
+        self.quick_transmit = true;
         self
     }
 
     /// Asks for [`AdapterOps::cancelled`].
     pub fn report_cancellations(mut self) -> Self {
-        self.calls.reports_cancellations = true;
+        self.reports_cancellations = true;
         self
     }
 
@@ -86,9 +73,8 @@ impl<'a> Options<'a> {
 
     /// Hardware that may have lost its registers is given its addresses and monitor modes again,
     /// but is not switched off and on. For `cec.ko`, whose drivers were not written for that.
-    #[doc(hidden)]
     pub fn keep_on_in_restarts(mut self) -> Self {
-        self.calls.keep_on_in_restarts = true;
+        self.keep_on_in_restarts = true;
         self
     }
 
@@ -99,7 +85,7 @@ impl<'a> Options<'a> {
         parent: &Device<Bound>,
         ops: Arc<dyn AdapterOps>,
     ) -> Result<Registration> {
-        let (state, number) = (&adapter.0, CecSubsystem::reserve_number()?);
+        let state = &adapter.0;
         let slot = pin_init!(Slot { service <- new_mutex!(None, "cec_registration") });
         let slot = Arc::pin_init(slot, GFP_KERNEL)?;
         let _unbindings = match self.owner {
@@ -110,37 +96,44 @@ impl<'a> Options<'a> {
                 Resource::of_child_in_probe(parent, slot.clone())?,
             ],
         };
-        let attachment =
-            DriverAttachment::new(state, parent, ops.clone(), &self.calls, number.get())?;
-        let config = state.lock().config;
-        let driver_name = (self.driver_name).unwrap_or(cec_kernel::device::driver_name(parent));
+        let _commands = work::Work::attach(state.clone())?;
+        let _events = work::Work::attach(state.clone())?;
+        state.checked(state.lock().check_present())?;
+        let mut service = Service {
+            entry: Entry::add(self.device(state, parent)?, parent)?,
+            _timer: timer::Timer::attach(state.clone()),
+            _commands,
+            _events,
+            files: None,
+            _unbindings,
+            ops,
+        };
+        service.start(&self, parent)?;
+        let number = service.entry.number;
+        *slot.service.lock() = Some(service);
+        Ok(Registration {
+            slot,
+            state: state.clone(),
+            number,
+        })
+    }
+
+    fn device(&self, state: &Arc<AdapterState>, parent: &Device<Bound>) -> Result<Arc<CecDevice>> {
+        let of_parent = cec_kernel::device::driver_name(parent);
         let device = CecDevice {
             state: state.clone(),
             caps: cec_caps {
-                driver: Name::new(driver_name).0,
+                driver: Name::new(self.driver_name.unwrap_or(of_parent)).0,
                 name: state.log.name.0,
-                available_log_addrs: config.max_addresses.into(),
-                capabilities: config.capabilities.bits(),
+                available_log_addrs: state.lock().config.max_addresses.into(),
+                capabilities: state.capabilities.bits(),
                 version: LINUX_VERSION_CODE,
             },
             owner: self.owner,
             driver_handles_sleep: self.driver_handles_sleep,
             initial_levels: self.initial_levels,
         };
-        let _entries = CecSubsystem::add(device, parent, &number)?;
-        let registration = Registration {
-            slot,
-            state: state.clone(),
-            number: number.get(),
-        };
-        *registration.slot.service.lock() = Some(Service {
-            _attachment: attachment,
-            _entries,
-            _number: number,
-            _unbindings,
-            ops,
-        });
-        Ok(registration)
+        Ok(Arc::new(device, GFP_KERNEL)?)
     }
 }
 
@@ -178,23 +171,70 @@ impl Registration {
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        if self
-            .state
-            .check_may_wait("drop of the Registration")
-            .is_ok()
-        {
+        let may_wait = self.state.check_may_wait("drop of the Registration");
+        if may_wait.is_ok() {
             self.slot.release();
         }
     }
 }
 
-/// In the order of teardown. The number is after the entries, so that its name is free when it is.
+/// In the order of teardown. The entry is after the files, so that its name is free when it is.
 struct Service {
-    _attachment: DriverAttachment,
-    _entries: Entries,
-    _number: NodeNumber,
+    _timer: timer::Attached<AdapterState>,
+    _commands: work::Attached<AdapterState, COMMANDS>,
+    _events: work::Attached<AdapterState, EVENTS>,
+    files: Option<(Node<CecDevice>, Subdir)>,
+    entry: Entry,
     _unbindings: [Option<Resource<Slot>>; 2],
     ops: Arc<dyn AdapterOps>,
+}
+
+impl Service {
+    /// Has the core call the driver, and shows the adapter to programs.
+    fn start(&mut self, options: &Options<'_>, parent: &Device<Bound>) -> Result {
+        let state = &self.entry.device.state;
+        let has_keys = state.capabilities.has(Capabilities::RC);
+        let keys = has_keys.then(|| Keys::register(parent, state.log.name.as_cstr()));
+        let (keys, probes) = (keys.transpose()?, Probes::around(parent)?);
+        let mut guard = state.lock_driver();
+        *guard.driver = Some(Hardware {
+            ops: self.ops.clone(),
+            state: state.clone(),
+            quick_transmit: options.quick_transmit,
+        });
+        // If the hardware fails, that has been logged and programs can try again.
+        let _ = guard.apply(|protocol| {
+            let (config, host) = (&mut protocol.config, &mut protocol.host);
+            config.watchdog_ms = options.watchdog_ms.unwrap_or(config.watchdog_ms);
+            config.reports_cancellations = options.reports_cancellations;
+            config.stays_on_in_restarts = options.keep_on_in_restarts;
+            host.devices.probes = Some((probes, timer::now() + PROBE_INTERVAL));
+            host.devices.keys = keys;
+            // The timer may have fired before it was attached.
+            host.deadline = None;
+            protocol.has_changed = true;
+        });
+        drop(guard);
+        let (node, _) = self.files.insert(self.entry.add_files(parent)?);
+        // The file is missing if the TV is left out of the build.
+        state.lock().host.devices.source_file = node.polled_file(ACTIVE_SOURCE).ok();
+        Ok(())
+    }
+}
+
+impl Drop for Service {
+    fn drop(&mut self) {
+        // Before waiting for the driver, so that programs are refused meanwhile.
+        self.entry.remove_adapter();
+        let state = &self.entry.device.state;
+        let devices = core::mem::take(&mut state.lock().host.devices);
+        let mut guard = state.lock_driver();
+        guard.flush();
+        let hardware = guard.driver.take();
+        // They may sleep as they go, and the driver's own teardown is not to run under the mutex.
+        drop(guard);
+        drop((hardware, devices));
+    }
 }
 
 /// Emptied by the [`Registration`] or by an unbinding. The later one waits for the earlier.

@@ -21,7 +21,7 @@ fn each_type_polls_its_addresses_in_order() {
                 version,
                 ..identity_of(&[address_type])
             };
-            rig.adapter.set_identity(&identity).unwrap();
+            rig.adapter.set_identity(None, &identity).unwrap();
             assert_eq!(rig.traffic(), polls);
             assert_eq!(
                 rig.adapter.state().identity.flags,
@@ -47,7 +47,9 @@ fn the_last_address_is_tried_first() {
 #[test]
 fn the_nack_of_an_overtaken_poll_claims_nothing() {
     let mut rig = adapter(Capabilities::NONE);
-    rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+    rig.adapter
+        .set_identity(None, &identity_of(&[PLAYER]))
+        .unwrap();
     rig.report_phys_addr(PhysAddr(0x2000));
     rig.run_commands();
     rig.report_phys_addr(HOME);
@@ -59,7 +61,9 @@ fn the_nack_of_an_overtaken_poll_claims_nothing() {
 #[test]
 fn an_address_is_passed_over_after_twelve_undecided_attempts() {
     let mut rig = adapter(Capabilities::NONE);
-    rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+    rig.adapter
+        .set_identity(None, &identity_of(&[PLAYER]))
+        .unwrap();
     rig.report_phys_addr(HOME);
     for _ in 0..12 {
         rig.run_commands();
@@ -79,7 +83,7 @@ fn announcements_and_answers_carry_the_longest_identity() {
     identity.roles[0].all_device_types = 0x10;
     identity.roles[0].features[1..11].fill(0x81);
     let mut rig = adapter(Capabilities::NONE);
-    rig.adapter.set_identity(&identity).unwrap();
+    rig.adapter.set_identity(None, &identity).unwrap();
     rig.report_phys_addr(HOME);
     let features = format!("4f:a6:06:10:00{}:00", ":81".repeat(10));
     assert_eq!(

@@ -56,7 +56,7 @@ fn waits_end_by_the_right_reply_timeout_or_flush_among_many() {
             }
             let results = ids
                 .iter()
-                .flat_map(|id| Vec::from_iter(from_fn(|| rig.handle(*id).take_message())));
+                .flat_map(|id| Vec::from_iter(from_fn(|| rig.handle(*id).messages.pop_front())));
             let mut results = Vec::from_iter(results.map(|it| (it.sequence, it.rx)));
             results.sort_by_key(|result| result.0);
             assert_eq!(results, ended);

@@ -22,8 +22,8 @@ fn exchange(before: u32, heard: &[&str], after: u32) -> (Option<String>, Vec<Str
     rig.wait(millis(after));
     rig.report(Outcome::Sent.into());
     rig.settle();
-    let result = rig.result(submitted.ticket.unwrap());
-    let followed = std::iter::from_fn(|| rig.handle(follower).take_message());
+    let result = rig.result(submitted.1.unwrap());
+    let followed = std::iter::from_fn(|| rig.handle(follower).messages.pop_front());
     (
         (result.rx == RxStatus::OK).then(|| result.frame.to_string()),
         followed.map(|message| message.frame.to_string()).collect(),
@@ -87,7 +87,7 @@ fn monitors_see_a_held_frame_before_the_failure_of_the_request() {
         }
         rig.run_commands();
         assert_eq!(rig.result(ticket).rx, RxStatus::NONE);
-        let seen = std::iter::from_fn(|| rig.handle(monitor).take_message());
+        let seen = std::iter::from_fn(|| rig.handle(monitor).messages.pop_front());
         let seen: Vec<_> = seen.map(|message| message.frame.to_string()).collect();
         assert_eq!(seen, ["04:90:00", "40:8f"]);
     }

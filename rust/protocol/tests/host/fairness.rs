@@ -51,7 +51,9 @@ fn answers_and_a_full_queue_take_turns() {
 #[test]
 fn no_frame_overtakes_an_announcement() {
     let mut rig = adapter(Capabilities::NONE);
-    rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+    rig.adapter
+        .set_identity(None, &identity_of(&[PLAYER]))
+        .unwrap();
     rig.report_phys_addr(HOME);
     while !rig.adapter.state().configured {
         rig.attempt();
@@ -87,13 +89,19 @@ fn each_handle_has_its_own_64_waits_and_the_oldest_of_all_is_answered_first() {
     rig.drain();
     rig.hear("04:47:54:56");
     rig.hear("04:9e:05");
-    assert_eq!(rig.handle(other).take_message().unwrap().rx, RxStatus::OK);
+    assert_eq!(
+        rig.handle(other).messages.pop_front().unwrap().rx,
+        RxStatus::OK
+    );
     assert_eq!(rig.result(of_driver).rx, RxStatus::OK);
 
-    rig.close(greedy[1]);
+    rig.adapter.close(greedy[1]);
     for (id, sequence) in asked.into_iter().filter(|(id, _)| *id != greedy[1]) {
         rig.hear("04:90:00");
-        assert_eq!(rig.handle(id).take_message().unwrap().sequence, sequence);
+        assert_eq!(
+            rig.handle(id).messages.pop_front().unwrap().sequence,
+            sequence
+        );
     }
     assert_eq!(rig.adapter.next_deadline(), None);
 }
@@ -148,7 +156,7 @@ fn only_the_device_that_holds_a_key_ends_it() {
         let keys = [Key::Pressed(2), Key::Released];
         let expected = &keys[..=usize::from(releases)];
         assert_eq!(rig.adapter.host.effects.keys, expected, "after {next}");
-        assert_eq!(rig.handle(follower).queued_messages(), 2);
+        assert_eq!(rig.handle(follower).messages.len(), 2);
     }
 }
 

@@ -16,11 +16,20 @@ pub const UNREGISTERED: u8 = 6;
 
 pub const HOME: PhysAddr = PhysAddr(0x1000);
 
+pub const NO_TV: TvSettings = TvSettings {
+    standby_on_suspend: false,
+    wake_on_resume: false,
+    wake_on_boot: false,
+    claim_playback: false,
+    wake_amplifier: false,
+};
+
 /// Blocks, and needs no handle.
 pub const DRIVER: Sender = Sender {
     handle: None,
     blocking: true,
     may_send_raw: false,
+    sequence: 0,
 };
 
 pub fn frame(text: &str) -> Frame {
@@ -29,18 +38,15 @@ pub fn frame(text: &str) -> Frame {
 
 /// An adapter with no addresses, on a bus with a TV.
 pub fn adapter(extra: Capabilities) -> Rig {
-    Rig::new(Config {
-        capabilities: Capabilities::DEFAULTS | extra,
-        max_addresses: 4,
-        watchdog_ms: Config::DEFAULT_WATCHDOG_MS,
-        reports_cancellations: false,
-    })
+    Rig::new(Config::new(Capabilities::DEFAULTS | extra, 4))
 }
 
 /// That adapter as an idle player at logical address 4.
 pub fn player(extra: Capabilities) -> Rig {
     let mut rig = adapter(extra);
-    rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+    rig.adapter
+        .set_identity(None, &identity_of(&[PLAYER]))
+        .unwrap();
     rig.report_phys_addr(HOME);
     assert_eq!(rig.traffic(), "44 44 44 44 4f:84:10:00:04");
     rig
@@ -49,7 +55,7 @@ pub fn player(extra: Capabilities) -> Rig {
 /// That adapter, idle, with this identity.
 pub fn configured(identity: Identity) -> Rig {
     let mut rig = adapter(Capabilities::NONE);
-    rig.adapter.set_identity(&identity).unwrap();
+    rig.adapter.set_identity(None, &identity).unwrap();
     rig.report_phys_addr(HOME);
     rig.traffic();
     rig
@@ -64,16 +70,16 @@ impl Rig {
     }
 
     pub fn hear(&mut self, text: &str) {
-        self.adapter.received(&frame(text), self.now());
+        self.receive(&frame(text));
     }
 
     /// Queues a frame and, if `reply` is not 0, waits for that opcode.
-    pub fn ask(&mut self, text: &str, reply: u8) -> Result<Ticket, Refusal> {
+    pub fn ask(&mut self, text: &str, reply: u8) -> Result<TransmitId, Refusal> {
         let request = Request {
             reply,
             ..frame(text).into()
         };
-        Ok(self.adapter.transmit(DRIVER, &request)?.ticket.unwrap())
+        Ok(self.adapter.transmit(DRIVER, &request)?.1.unwrap())
     }
 
     /// Has a handle send a request without blocking, and returns its sequence number.
@@ -88,18 +94,19 @@ impl Rig {
             handle: Some(id),
             blocking: false,
             may_send_raw: false,
+            sequence: 0,
         };
         let request = Request {
             reply,
             timeout_ms,
             ..frame(text).into()
         };
-        let sequence = self.adapter.transmit(sender, &request)?.message.sequence;
+        let sequence = self.adapter.transmit(sender, &request)?.0.sequence;
         self.drain();
         Ok(sequence)
     }
 
-    pub fn result(&mut self, ticket: Ticket) -> Message {
+    pub fn result(&mut self, ticket: TransmitId) -> Message {
         self.adapter
             .collect(ticket)
             .expect("the transmit has not ended")
@@ -108,7 +115,7 @@ impl Rig {
     pub fn open_as(&mut self, mode: u32) -> HandleId {
         let (id, _) = self.open();
         let mode = Mode::new(mode, self.adapter.config.capabilities).unwrap();
-        self.set_mode(id, mode, true).unwrap();
+        self.adapter.set_mode(id, mode, true).unwrap();
         id
     }
 }

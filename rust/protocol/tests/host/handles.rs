@@ -4,16 +4,29 @@ use crate::fixture::*;
 use std::{iter::from_fn, mem::take};
 
 #[test]
-fn a_delivery_visits_one_of_a_thousand_handles() {
+fn a_delivery_wakes_one_of_a_thousand_handles() {
     let mut rig = player(Capabilities::NONE);
     let ids: Vec<_> = (0..1000)
         .map(|n| rig.open_as(if n == 500 { 0x11 } else { 1 }))
         .collect();
     take(&mut rig.adapter.host.effects);
     rig.hear("04:8f");
-    let effects = &rig.adapter.host.effects;
-    assert_eq!(effects.visited, [ids[500]]);
-    assert_eq!(effects.woken, [ids[500]]);
+    assert_eq!(rig.adapter.host.effects.woken, [ids[500]]);
+}
+
+#[test]
+fn the_name_of_a_closed_handle_is_used_again_and_that_of_an_open_one_never() {
+    let mut rig = player(Capabilities::NONE);
+    for _ in 0..2 {
+        let ids = [(); 4].map(|()| rig.open().0);
+        assert_eq!(ids, [0, 1, 2, 3].map(HandleId));
+        rig.adapter.close(ids[1]);
+        rig.adapter.close(ids[2]);
+        assert!(rig.adapter.handles.get(ids[1]).is_err());
+        let more = [(); 3].map(|()| rig.open().0);
+        assert_eq!(more, [2, 1, 4].map(HandleId));
+        (0..5).for_each(|index| rig.adapter.close(HandleId(index)));
+    }
 }
 
 #[test]
@@ -21,28 +34,17 @@ fn a_new_pin_monitor_is_not_told_a_level_from_before_reports_stopped() {
     let mut rig = adapter(Capabilities::MONITOR_PIN);
     let initial_level = |rig: &mut Rig| {
         let id = rig.open_as(0xd0);
-        let last = from_fn(|| rig.handle(id).take_event()).last().unwrap();
-        rig.close(id);
+        let last = from_fn(|| rig.handle(id).events.pop()).last().unwrap();
+        rig.adapter.close(id);
         last.kind
     };
     let first = rig.open_as(0xd0);
     rig.run_commands();
     rig.adapter.line_changed(Line::Cec, false, rig.now(), false);
     assert_eq!(initial_level(&mut rig), EventKind::Level(Line::Cec, false));
-    rig.close(first);
+    rig.adapter.close(first);
     rig.run_commands();
     assert_eq!(initial_level(&mut rig), EventKind::Level(Line::Cec, true));
-}
-
-#[test]
-fn an_event_that_cannot_be_put_back_is_reported_as_dropped() {
-    let mut rig = player(Capabilities::NONE);
-    let id = rig.open_as(1);
-    let taken = rig.handle(id).take_event().unwrap();
-    (0..3).for_each(|_| rig.adapter.connector_changed(true));
-    rig.handle(id).restore_event(taken);
-    let oldest = rig.handle(id).take_event().unwrap();
-    assert_eq!(oldest.flags, EventFlags::DROPPED_EVENTS);
 }
 
 #[test]
@@ -71,7 +73,7 @@ fn which_frames_are_keys() {
             ..identity_of(&[PLAYER])
         },
     ] {
-        rig.adapter.set_identity(&identity).unwrap();
+        rig.adapter.set_identity(None, &identity).unwrap();
     }
     rig.drain();
     for ignored in [
@@ -97,11 +99,7 @@ fn which_frames_are_keys() {
 }
 
 fn events(rig: &mut Rig, id: HandleId) -> Vec<Event> {
-    // Readiness is how a program learns that there are any.
-    let has_event = rig.adapter.readiness(id).unwrap().event;
-    let events = Vec::from_iter(from_fn(|| rig.handle(id).take_event()));
-    assert_eq!(has_event, !events.is_empty());
-    events
+    Vec::from_iter(from_fn(|| rig.handle(id).events.pop()))
 }
 
 #[test]
@@ -115,9 +113,9 @@ fn a_full_queue_loses_its_oldest_messages_and_one_event_counts_them() {
     }
     let kinds = events(&mut rig, id).into_iter().map(|event| event.kind);
     assert_eq!(Vec::from_iter(kinds), [EventKind::LostMessages(3)]);
-    assert_eq!(rig.handle(id).queued_messages(), RECEIVE_QUEUE_LEN);
+    assert_eq!(rig.handle(id).messages.len(), RECEIVE_QUEUE_LEN);
     assert_eq!(
-        rig.handle(id).next_message().unwrap().frame,
+        rig.handle(id).messages.pop_front().unwrap().frame,
         frame("04:89:03")
     );
 }
@@ -143,25 +141,16 @@ fn edges_keep_their_line_level_time_and_order() {
 }
 
 #[test]
-fn a_handle_takes_only_the_room_that_it_lacks() {
-    use crate::checks::model::{ModelHost, Storage};
-    let mut handle = Handle::<ModelHost>::new(Storage::new(0));
-    assert!(!handle.provide_message_queue(&mut None));
-    for is_lacking in [true, false] {
-        let mut room = Some(Storage::new(RECEIVE_QUEUE_LEN));
-        assert!(handle.provide_message_queue(&mut room));
-        assert_eq!(room.is_none(), is_lacking);
-    }
-}
-
-#[test]
 fn a_removed_adapter_refuses_its_handles() {
     let mut rig = player(Capabilities::NONE);
     let id = rig.open_as(1);
     assert_eq!(rig.adapter.check_present(), Ok(()));
     rig.adapter.remove();
     assert_eq!(rig.adapter.check_present(), Err(Refusal::Removed));
-    assert_eq!(rig.adapter.readiness(id).err(), Some(Refusal::Removed));
+    assert_eq!(
+        rig.adapter.check_initiator(id).err(),
+        Some(Refusal::Removed)
+    );
     assert_eq!(rig.ask("40:04", 0).err(), Some(Refusal::Removed));
 }
 
@@ -170,14 +159,14 @@ fn dropped_frames_are_counted_for_those_who_would_have_got_them() {
     for follower in [0x11, 0x21] {
         let mut rig = player(Capabilities::MONITOR_ALL);
         let handles = [0xf0, 0xe0, follower, 0x01].map(|mode| rig.open_as(mode));
-        let (mut dropped, rules) = (DroppedFrames::default(), rig.adapter.rules());
+        let (mut dropped, state) = (DroppedFrames::default(), rig.adapter.state());
         for text in ["05:36", "04", "04:36", "0f:36"] {
-            dropped.add(Some(&frame(text)), &rules);
+            dropped.add(Some(&frame(text)), state);
         }
-        dropped.add(None, &rules);
+        dropped.add(None, state);
         rig.adapter.frames_dropped(dropped);
         let lost = handles.map(|id| {
-            std::iter::from_fn(|| rig.handle(id).take_event()).find_map(|it| match it.kind {
+            std::iter::from_fn(|| rig.handle(id).events.pop()).find_map(|it| match it.kind {
                 EventKind::LostMessages(count) => Some(count),
                 _ => None,
             })

@@ -36,7 +36,7 @@ fn a_conflict_waits_for_the_exclusive_follower_whenever_that_comes() {
             (1 << 4, 1 << 4)
         );
         assert!(rig.adapter.to_string().contains("polled again"));
-        rig.close(follower);
+        rig.adapter.close(follower);
         rig.settle();
         assert_eq!(mask(&rig), 1 << 8);
     }
@@ -46,7 +46,7 @@ fn a_conflict_waits_for_the_exclusive_follower_whenever_that_comes() {
 fn the_root_does_not_even_poll_for_address_0() {
     let mut rig = adapter(Capabilities::NONE);
     rig.bus = LogAddrSet::EMPTY;
-    rig.adapter.set_identity(&identity_of(&[TV])).unwrap();
+    rig.adapter.set_identity(None, &identity_of(&[TV])).unwrap();
     rig.report_phys_addr(PhysAddr::ROOT);
     rig.traffic();
     rig.bus = LogAddrSet::from_mask(1);
@@ -81,9 +81,9 @@ fn at_every_moment_of_a_background_claim_a_program_can_go_by_its_failure() {
             };
             let mut bus = Bus::new(adapter(Capabilities::NONE));
             bus.fault = Some(crate::checks::model::Fault::Failing(Outcome::LowDrive));
-            bus.rig.adapter.set_identity(&identity).unwrap();
+            bus.rig.adapter.set_identity(None, &identity).unwrap();
             bus.rig.report_phys_addr(HOME);
-            while bus.rig.adapter.is_claiming() {
+            while bus.rig.adapter.state().claiming {
                 bus.run_for(millis(10));
             }
             let mut rig = bus.rig;
@@ -98,9 +98,9 @@ fn at_every_moment_of_a_background_claim_a_program_can_go_by_its_failure() {
                     .transmit(sender, &frame("f0:04").into())
                     .unwrap();
                 rig.settle();
-                assert_eq!(rig.result(accepted.ticket.unwrap()).tx.status, TxStatus::OK);
+                assert_eq!(rig.result(accepted.1.unwrap()).tx.status, TxStatus::OK);
             } else if flags == 0 || mask(&rig) != 1 << 15 {
-                rig.adapter.set_identity(&identity).unwrap();
+                rig.adapter.set_identity(None, &identity).unwrap();
                 rig.settle();
                 let refusal = rig.adapter.transmit(sender, &frame("f0:04").into());
                 assert_eq!(refusal.unwrap_err(), Refusal::ForeignInitiator);

@@ -54,17 +54,17 @@ fn an_answer_does_not_wait_for_power_to_return() {
 #[test]
 fn a_handle_is_not_writable_while_the_hardware_has_no_power() {
     let mut rig = player(Capabilities::NEEDS_HPD);
-    let id = rig.open_as(1);
+    rig.open_as(1);
     rig.adapter.set_debounce(HOLD);
     rig.report_phys_addr(PhysAddr::INVALID);
     rig.settle();
     assert_eq!(rig.ask("40:04", 0).unwrap_err(), Refusal::NoHotplug);
-    assert!(!rig.adapter.readiness(id).unwrap().transmit);
+    assert!(!rig.adapter.is_writable());
 
     rig.adapter.host.effects.adapter_woken = false;
     rig.report_phys_addr(HOME);
-    assert!(rig.adapter.readiness(id).unwrap().transmit);
-    assert!(rig.adapter.host.effects.adapter_woken);
+    assert!(rig.adapter.is_writable());
+    assert!(rig.adapter.host.effects.writers_woken);
 }
 
 #[test]
@@ -73,7 +73,9 @@ fn a_bounce_does_not_swallow_the_announcement() {
         for reaches_driver in [false, true] {
             let mut rig = adapter(extra);
             rig.adapter.set_debounce(HOLD);
-            rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+            rig.adapter
+                .set_identity(None, &identity_of(&[PLAYER]))
+                .unwrap();
             rig.report_phys_addr(HOME);
             while !rig.adapter.state().configured {
                 rig.attempt();
@@ -104,13 +106,4 @@ fn a_suspend_lets_the_frame_on_the_wire_end_and_keeps_the_rest() {
     assert!(!rig.driver.enabled);
     rig.set_suspended(false);
     assert_eq!(rig.traffic(), "40:04");
-}
-
-#[test]
-fn a_change_of_state_is_taken_once() {
-    let mut rig = player(Capabilities::NONE);
-    rig.adapter.take_state_change();
-    rig.report_phys_addr(PhysAddr::INVALID);
-    assert!(rig.adapter.take_state_change());
-    assert!(!rig.adapter.take_state_change());
 }

@@ -5,7 +5,7 @@ use crate::fixture::*;
 /// The identity as the adapter keeps it.
 fn set(identity: Identity) -> Result<Identity, Refusal> {
     let mut rig = adapter(Capabilities::NONE);
-    rig.adapter.set_identity(&identity)?;
+    rig.adapter.set_identity(None, &identity)?;
     Ok(rig.adapter.state().identity)
 }
 

@@ -72,13 +72,10 @@ impl Furniture {
         room.take_screen();
         room.run_for(1_000);
         assert!(room.shows_us());
-        room.rig.adapter.set_tv_settings(TvSettings {
+        room.rig.set_tv_settings(TvSettings {
             wake_on_resume,
-            ..BOTH
-        });
-        room.rig.adapter.set_tv_options(TvOptions {
             wake_amplifier: self.wake_amplifier,
-            ..TvOptions::default()
+            ..BOTH
         });
         room.go_to_sleep();
         room.run_for(self.sleep);
@@ -90,8 +87,7 @@ impl Furniture {
     /// Whether Image View On and Active Source at once are enough.
     fn follows_the_script(&self) -> bool {
         let mut room = self.resumed(false);
-        room.rig.adapter.set_tv_settings(TvSettings::default());
-        room.rig.adapter.set_tv_options(TvOptions::default());
+        room.rig.set_tv_settings(TvSettings::default());
         room.run_for(300);
         // Without an address, only the first can be sent.
         _ = room
@@ -116,7 +112,7 @@ impl Furniture {
 
 impl Room {
     fn take_screen(&mut self) {
-        let [high, low] = self.rig.adapter.phys_addr().0.to_be_bytes();
+        let [high, low] = self.rig.adapter.state().phys_addr.0.to_be_bytes();
         _ = self.rig.ask(&format!("4f:82:{high:02x}:{low:02x}"), 0);
     }
 

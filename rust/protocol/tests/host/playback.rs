@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `claim_playback`, and how the TV's options pass to a successor.
+//! `claim_playback`, and the wait for a driver's probe.
 
 use crate::fixture::*;
 
-const CLAIM: TvOptions = TvOptions {
+const CLAIM: TvSettings = TvSettings {
     claim_playback: true,
-    wake_amplifier: false,
+    ..NO_TV
 };
 const AS_A_PLAYER: &str = "44 44 44 44 4f:a6:06:10:00:00 4f:84:10:00:04 4f:87:00:0c:03";
 
 fn claiming() -> Rig {
     let mut rig = adapter(Capabilities::RC);
     rig.report_phys_addr(HOME);
-    rig.adapter.set_tv_options(CLAIM);
+    rig.set_tv_settings(CLAIM);
     rig
 }
 
@@ -30,17 +30,19 @@ fn a_programs_claim_replaces_the_cores_at_any_point() {
             rig.run_commands();
             rig.attempt();
         }
-        let refused = rig.adapter.set_identity(&identity_of(&[PLAYER, PLAYER]));
+        let refused = rig
+            .adapter
+            .set_identity(None, &identity_of(&[PLAYER, PLAYER]));
         assert_eq!(refused, Err(Refusal::RepeatedAddressType));
         assert_eq!(roles(&rig), [PLAYER]);
 
         let recorder = identity_of(&[RECORDER]);
-        assert_eq!(rig.adapter.set_identity(&recorder), Ok(()));
+        assert_eq!(rig.adapter.set_identity(None, &recorder), Ok(()));
         assert!(rig.traffic().ends_with("11 11 11 11 1f:84:10:00:01"));
         assert_eq!(rig.adapter.state().addresses.mask(), 1 << 1);
-        let again = rig.adapter.set_identity(&recorder);
+        let again = rig.adapter.set_identity(None, &recorder);
         assert_eq!(again, Err(Refusal::AlreadyConfigured));
-        rig.adapter.set_tv_options(TvOptions::default());
+        rig.set_tv_settings(TvSettings::default());
         assert_eq!(roles(&rig), [RECORDER]);
     }
 }
@@ -50,14 +52,15 @@ fn the_core_claims_again_when_the_program_that_has_cleared_the_roles_closes() {
     let mut rig = claiming();
     assert_eq!(rig.traffic(), AS_A_PLAYER);
     let [program, other, _monitor] = [(); 3].map(|()| rig.open().0);
-    rig.adapter.configured_by(program);
-    rig.adapter.set_identity(&Identity::default()).unwrap();
-    rig.close(other);
+    rig.adapter
+        .set_identity(Some(program), &Identity::default())
+        .unwrap();
+    rig.adapter.close(other);
     assert_eq!((rig.traffic(), roles(&rig)), (String::new(), vec![]));
-    rig.close(program);
+    rig.adapter.close(program);
     assert_eq!(rig.traffic(), AS_A_PLAYER);
 
-    rig.adapter.set_tv_options(TvOptions::default());
+    rig.set_tv_settings(TvSettings::default());
     assert_eq!(roles(&rig), []);
 }
 
@@ -81,8 +84,8 @@ fn the_power_keys_are_withheld_only_while_the_tv_follows() {
     ] {
         let mut rig = claiming();
         let identity = rig.adapter.state().identity;
-        rig.adapter.set_identity(&identity).unwrap();
-        rig.adapter.set_tv_options(TvOptions {
+        rig.adapter.set_identity(None, &identity).unwrap();
+        rig.set_tv_settings(TvSettings {
             claim_playback,
             ..CLAIM
         });
@@ -97,36 +100,16 @@ fn the_power_keys_are_withheld_only_while_the_tv_follows() {
 }
 
 #[test]
-fn a_successor_takes_the_users_options_and_otherwise_the_present_defaults() {
-    let defaults = TvOptions {
-        claim_playback: false,
-        wake_amplifier: true,
-    };
-    let successor = |of: &Rig| {
-        let mut rig = adapter(Capabilities::NONE);
-        (rig.adapter).restore_settings(Some(of.adapter.save_settings()), Settings::default());
-        rig.adapter.set_default_tv_options(defaults);
-        rig.report_phys_addr(HOME);
-        rig
-    };
-    let mut heir = successor(&successor(&claiming()));
-    assert_eq!(heir.adapter.tv_options(), CLAIM);
-    assert_eq!(heir.traffic(), AS_A_PLAYER);
-
-    let mut untouched = adapter(Capabilities::NONE);
-    untouched.adapter.set_default_tv_options(CLAIM);
-    assert_eq!(successor(&untouched).adapter.tv_options(), defaults);
-}
-
-#[test]
 fn nothing_starts_during_a_probe_and_one_that_fails_keeps_the_boots_wake() {
-    let mut settings = Settings::default();
-    settings.tv.wake_on_boot = true;
+    let settings = TvSettings {
+        wake_on_boot: true,
+        ..CLAIM
+    };
     let probing = |saved| {
         let mut rig = adapter(Capabilities::NONE);
         rig.adapter.set_probing(true);
-        rig.adapter.restore_settings(saved, settings);
-        rig.adapter.set_default_tv_options(CLAIM);
+        rig.adapter.change_tv(|tv, _| *tv = saved);
+        rig.set_tv_settings(settings);
         rig.report_phys_addr(HOME);
         rig.wait(millis(60_000));
         assert_eq!(
@@ -135,20 +118,23 @@ fn nothing_starts_during_a_probe_and_one_that_fails_keeps_the_boots_wake() {
         );
         rig
     };
-    let mut rig = probing(Some(probing(None).adapter.save_settings()));
+    let mut rig = probing(probing(Tv::default()).adapter.tv().successor(0));
     rig.adapter.set_probing(false);
-    assert!(rig.adapter.is_waking_tv());
+    assert!(rig.adapter.tv().is_waking());
     assert!(rig.traffic().starts_with(AS_A_PLAYER));
 }
 
 #[test]
 fn a_driver_that_claims_in_its_probe_gets_no_wake_until_that_ends() {
     let mut rig = adapter(Capabilities::NONE);
-    let mut settings = Settings::default();
-    settings.tv.wake_on_boot = true;
     rig.adapter.set_probing(true);
-    rig.adapter.set_settings(settings);
-    rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+    rig.set_tv_settings(TvSettings {
+        wake_on_boot: true,
+        ..NO_TV
+    });
+    rig.adapter
+        .set_identity(None, &identity_of(&[PLAYER]))
+        .unwrap();
     rig.report_phys_addr(HOME);
     assert_eq!(rig.traffic(), "44 44 44 44 4f:84:10:00:04");
     assert_eq!(rig.adapter.next_deadline(), None);

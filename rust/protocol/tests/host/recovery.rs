@@ -15,7 +15,7 @@ const FAULTS: [Fault; 4] = [
 
 fn claiming(identity: Identity, at: PhysAddr, fault: Fault) -> Bus {
     let mut bus = Bus::new(adapter(Capabilities::NONE));
-    bus.rig.adapter.set_identity(&identity).unwrap();
+    bus.rig.adapter.set_identity(None, &identity).unwrap();
     bus.rig.report_phys_addr(at);
     bus.fault = Some(fault);
     bus
@@ -60,7 +60,7 @@ fn a_claim_goes_on_until_its_polls_are_decided() {
                 };
                 let mut bus = claiming(identity, HOME, fault);
                 bus.run_for(millis(20_000));
-                assert!(!bus.rig.adapter.is_claiming());
+                assert!(!bus.rig.adapter.state().claiming);
                 let meanwhile = if fault == Fault::Unreachable {
                     0
                 } else {
@@ -117,7 +117,10 @@ fn a_program_can_set_or_clear_the_addresses_between_and_during_the_tries() {
         for (roles, mask) in [(&[][..], 0), (&[AUDIO_SYSTEM], 1 << 5)] {
             let mut bus = claiming(identity_of(&[PLAYER]), HOME, Fault::Stuck);
             bus.run_for(millis(ms));
-            bus.rig.adapter.set_identity(&identity_of(roles)).unwrap();
+            bus.rig
+                .adapter
+                .set_identity(None, &identity_of(roles))
+                .unwrap();
             bus.fault = None;
             bus.run_for(MINUTE);
             assert_eq!((bus.mask(), bus.rig.adapter.next_deadline()), (mask, None));
@@ -134,8 +137,10 @@ fn clearing_ends_a_claim_at_any_point_and_announces_nothing() {
             rig.run_commands();
             rig.attempt();
         }
-        assert!(rig.adapter.is_claiming());
-        rig.adapter.set_identity(&Identity::default()).unwrap();
+        assert!(rig.adapter.state().claiming);
+        rig.adapter
+            .set_identity(None, &Identity::default())
+            .unwrap();
         rig.settle();
         assert!(rig.wire.iter().all(Frame::is_poll) && !rig.driver.enabled);
     }
@@ -165,12 +170,12 @@ fn a_twin_is_shown_counted_and_left_the_address() {
         [monitor, follower]
     );
     bus.rig.hear("4f:82:20:00");
-    let shown = bus.rig.handle(monitor).take_message().unwrap();
+    let shown = bus.rig.handle(monitor).messages.pop_front().unwrap();
     assert_eq!(
         (shown.frame, shown.rx),
         (frame("4f:82:20:00"), RxStatus::OK)
     );
-    assert_eq!(bus.rig.handle(follower).queued_messages(), 0);
+    assert_eq!(bus.rig.handle(follower).messages.len(), 0);
 }
 
 #[test]
@@ -189,7 +194,7 @@ fn neither_an_echo_nor_a_poll_is_a_twin() {
     }
     rig.hear("44");
     assert_eq!(rig.traffic(), "4f:82:10:00 40:04");
-    let shown = std::iter::from_fn(|| rig.handle(monitor).take_message());
+    let shown = std::iter::from_fn(|| rig.handle(monitor).messages.pop_front());
     let received: Vec<_> = shown.filter(|message| message.rx == RxStatus::OK).collect();
     assert_eq!(
         received.iter().map(|m| m.frame).collect::<Vec<_>>(),
@@ -300,7 +305,7 @@ fn restart(rig: &mut Rig) -> Vec<Command> {
 #[test]
 fn hardware_that_is_kept_on_is_only_told_everything_again() {
     let mut rig = player(Capabilities::MONITOR_ALL);
-    rig.adapter.keep_on_in_restarts();
+    rig.adapter.config.stays_on_in_restarts = true;
     use Command::*;
     let [none, own] = [0, 1 << 4].map(|mask| Addresses(LogAddrSet::from_mask(mask)));
     let expected = [none, MonitorAll(false), own, MonitorAll(true)];
@@ -364,7 +369,7 @@ fn waits_after_failures(rig: &mut Rig, failures: usize) -> Vec<Nanos> {
         wait
     };
     let waits = (0..=failures).map(|_| wait_after_failure()).collect();
-    rig.close(monitor);
+    rig.adapter.close(monitor);
     rig.drain();
     waits
 }

@@ -14,13 +14,13 @@ const OUTCOMES: &str = "\
     sent, not acknowledged, sending aborted, sending timed out, withdrawn, late result, watchdog, \
     polled itself, echo, twin shown, held back, addresses in doubt, restart pending, \
     answered, answered by Feature Abort, reply timed out, reply aborted, cancellation reported, \
-    collected, taken back, too late to take back, abandoned unsent, closed with results owed, \
+    collected, abandoned unsent, closed with results owed, \
     frame refused, enabling failed, setting addresses failed, result during a call, \
     claim failed, poll undecided, three addresses claimed, unregistered fallback, \
     hotplug during a claim, hotplug during a call, loss ridden out, held address let go, \
     announced after the last change, suspended during a frame, removed with callers blocked, \
     followed, overheard, frame ignored, dispatched later, key, answer dropped, \
-    messages lost, message restored, no room to restore a message, state events dropped, \
+    messages lost, state events dropped, \
     edges of the wire dropped, other edges dropped, filled to every limit, waking the TV";
 const REFUSALS: [Refusal; 12] = [
     Removed,

@@ -6,7 +6,7 @@ use crate::fixture::*;
 
 fn asleep() -> Rig {
     let mut rig = player(Capabilities::NONE);
-    rig.adapter.announce_sleep(true);
+    rig.adapter.power(Power::UserLeaves);
     rig.prepare_for_sleep();
     rig
 }
@@ -17,7 +17,7 @@ fn send(rig: &mut Rig, text: &str) -> TransmitId {
         ..DRIVER
     };
     let accepted = rig.adapter.transmit(sender, &frame(text).into());
-    accepted.unwrap().ticket.unwrap()
+    accepted.unwrap().1.unwrap()
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn until_the_wake_the_core_claims_announces_and_answers_nothing() {
 #[test]
 fn a_program_can_send_until_it_is_frozen_within_the_same_time_limit() {
     let mut rig = player(Capabilities::NONE);
-    rig.adapter.announce_sleep(true);
+    rig.adapter.power(Power::UserLeaves);
     let limit = rig.now() + millis(1500);
     send(&mut rig, "40:36");
     assert_eq!(rig.traffic(), "40:36");
@@ -49,7 +49,7 @@ fn a_program_can_send_until_it_is_frozen_within_the_same_time_limit() {
 #[test]
 fn a_frame_that_comes_too_late_for_the_sleep_does_not_go_out_after_it() {
     let mut rig = player(Capabilities::NONE);
-    rig.adapter.announce_sleep(true);
+    rig.adapter.power(Power::UserLeaves);
     rig.wait(millis(1500));
     let standby = send(&mut rig, "40:36");
     rig.prepare_for_sleep();
@@ -62,8 +62,8 @@ fn a_frame_that_comes_too_late_for_the_sleep_does_not_go_out_after_it() {
 fn a_sleep_that_fails_before_programs_are_frozen_costs_them_no_frame() {
     let mut rig = player(Capabilities::NONE);
     let id = send(&mut rig, "40:04");
-    rig.adapter.announce_sleep(true);
-    assert!(!rig.adapter.has_standby_to_send());
+    rig.adapter.power(Power::UserLeaves);
+    assert!(rig.adapter.is_ready_for_sleep());
     rig.wait(millis(20_000));
     rig.wake_up();
     assert_eq!(rig.traffic(), "40:04");
@@ -90,12 +90,12 @@ fn a_suspended_driver_is_not_called_and_the_debounce_starts_at_the_wake() {
     for (ms, returns) in [(0, false), (1000, false), (1000, true)] {
         let mut rig = asleep();
         rig.adapter.set_debounce(Debounce { ms, hold: false });
-        rig.adapter.driver_suspended();
+        rig.adapter.power(Power::Suspended);
         rig.report_phys_addr(PhysAddr::INVALID);
         rig.wait(millis(60_000));
         assert!(!rig.adapter.has_command());
         assert_eq!(rig.run_commands(), []);
-        rig.adapter.driver_resumed();
+        rig.adapter.power(Power::Resumed);
         assert_eq!(rig.run_commands().is_empty(), ms != 0);
         rig.wake_up();
         rig.wait(millis(999));
@@ -111,7 +111,7 @@ fn a_suspended_driver_is_not_called_and_the_debounce_starts_at_the_wake() {
 #[test]
 fn a_suspended_driver_can_wait_for_a_frame_of_its_own() {
     let mut rig = asleep();
-    rig.adapter.driver_suspended();
+    rig.adapter.power(Power::Suspended);
     rig.ask("40:36", 0).unwrap();
     assert_eq!(rig.traffic(), "40:36");
 }
@@ -119,11 +119,11 @@ fn a_suspended_driver_can_wait_for_a_frame_of_its_own() {
 #[test]
 fn hardware_is_switched_on_once_and_only_at_the_wake() {
     let mut rig = asleep();
-    rig.adapter.set_suspended(true);
+    rig.adapter.power(Power::SuspendedOff);
     assert_eq!(rig.run_commands(), [Command::Enable(false)]);
     rig.adapter.connector_changed(true);
     assert_eq!(rig.run_commands(), []);
-    rig.adapter.driver_resumed();
+    rig.adapter.power(Power::Resumed);
     assert_eq!(rig.run_commands(), [Command::StateChanged]);
     rig.wake_up();
     let mut commands = rig.run_commands();
@@ -134,9 +134,9 @@ fn hardware_is_switched_on_once_and_only_at_the_wake() {
 #[test]
 fn a_driver_that_transmits_before_the_wake_has_its_hardware_switched_on() {
     let mut rig = asleep();
-    rig.adapter.set_suspended(true);
+    rig.adapter.power(Power::SuspendedOff);
     rig.run_commands();
-    rig.adapter.driver_resumed();
+    rig.adapter.power(Power::Resumed);
     rig.ask("40:04", 0).unwrap();
     assert_eq!(rig.traffic(), "40:04");
 }

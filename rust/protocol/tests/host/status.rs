@@ -5,7 +5,7 @@
 use crate::fixture::*;
 
 /// The lines that an idle adapter with a clean record does not have.
-fn remarks(rig: &Rig) -> Vec<String> {
+fn extra_lines(rig: &Rig) -> Vec<String> {
     let status = rig.adapter.to_string();
     let lines = status.lines().skip(6).map(String::from);
     lines
@@ -15,7 +15,7 @@ fn remarks(rig: &Rig) -> Vec<String> {
 
 /// The same, less the count that the claim of a [`player`] has left.
 fn news(rig: &Rig) -> Vec<String> {
-    let mut lines = remarks(rig);
+    let mut lines = extra_lines(rig);
     lines.retain(|line| line != "transmit nack count: 4");
     lines
 }
@@ -29,8 +29,10 @@ fn before_during_and_after_a_claim() {
         "enabled: 0, configured: 0, configuring: 0, \
         phys_addr: f.f.f.f, number of LAs: 0, LA mask: 0x0000"
     );
-    assert!(remarks(&rig).is_empty());
-    rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+    assert!(extra_lines(&rig).is_empty());
+    rig.adapter
+        .set_identity(None, &identity_of(&[PLAYER]))
+        .unwrap();
     rig.report_phys_addr(HOME);
     rig.run_commands();
     assert_eq!(
@@ -44,7 +46,7 @@ fn before_during_and_after_a_claim() {
         "enabled: 1, configured: 1, configuring: 0, \
         phys_addr: 1.0.0.0, number of LAs: 1, LA mask: 0x0010"
     );
-    assert_eq!(remarks(&rig), ["transmit nack count: 4"]);
+    assert_eq!(extra_lines(&rig), ["transmit nack count: 4"]);
 }
 
 #[test]
@@ -60,7 +62,7 @@ fn modes_are_shown_for_as_long_as_a_handle_has_them() {
     ] {
         let ids = Vec::from_iter(modes.iter().map(|mode| rig.open_as(*mode)));
         assert_eq!(news(&rig), lines);
-        ids.into_iter().for_each(|id| rig.close(id));
+        ids.into_iter().for_each(|id| rig.adapter.close(id));
         assert!(news(&rig).is_empty());
     }
 }
@@ -80,7 +82,7 @@ fn each_kind_of_failed_attempt_has_its_own_total() {
         rig.run_commands();
         rig.report(TxReport::after_retries(outcome, attempts));
     }
-    rig.adapter.receive_failed();
+    rig.adapter.counters.add(Counter::BadFrames, 1);
     let lines = [
         "transmit low drive count: 2",
         "transmit arbitration lost count: 4",
@@ -88,7 +90,7 @@ fn each_kind_of_failed_attempt_has_its_own_total() {
         "transmit nack count: 12",
         "receive error count: 1",
     ];
-    assert_eq!(remarks(&rig), lines);
+    assert_eq!(extra_lines(&rig), lines);
 }
 
 /// Lets a frame run into the watchdog, and returns its token.
@@ -105,7 +107,8 @@ fn time_out(rig: &mut Rig) -> Token {
 fn timeouts_late_results_and_restarts_are_counted() {
     let mut rig = player(Capabilities::NONE);
     let token = time_out(&mut rig);
-    (rig.adapter).transmit_done(token, Outcome::Sent.into(), rig.now());
+    rig.adapter
+        .transmit_done(token, Outcome::Sent.into(), rig.now());
     assert_eq!(
         news(&rig),
         ["transmit timeout count: 1", "late result count: 1"]
@@ -146,7 +149,7 @@ fn a_held_physical_address_is_shown() {
 #[test]
 fn a_check_that_has_to_wait_is_shown() {
     let mut rig = player(Capabilities::NONE);
-    let is_shown = |rig: &Rig| remarks(rig)[0] == "logical addresses will be polled again";
+    let is_shown = |rig: &Rig| extra_lines(rig)[0] == "logical addresses will be polled again";
     for must_wait in [false, true] {
         rig.hear("4f:82:20:00");
         rig.drain();

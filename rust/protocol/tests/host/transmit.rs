@@ -113,10 +113,7 @@ fn a_result_after_the_watchdog_is_not_credited_to_the_next_frame() {
     let token = rig.driver.held.unwrap().token;
     assert_eq!(rig.adapter.next_deadline(), Some(rig.now() + millis(2100)));
     rig.wait(millis(2100));
-    let first = rig
-        .adapter
-        .collect(first)
-        .expect_err("the driver still has the frame");
+    assert_eq!(rig.adapter.collect(first), None, "the driver still has it");
     assert_eq!(rig.run_commands()[0], Command::GiveUp(token));
     assert_eq!(
         rig.result(first).tx.status,
@@ -125,21 +122,7 @@ fn a_result_after_the_watchdog_is_not_credited_to_the_next_frame() {
 
     rig.adapter
         .transmit_done(token, Outcome::Sent.into(), rig.now());
-    rig.adapter
-        .collect(second)
-        .expect_err("the result was another frame's");
-}
-
-#[test]
-fn a_frame_that_has_been_on_the_wire_cannot_be_taken_back() {
-    let mut rig = player(Capabilities::NONE);
-    let [first, second] = ["45:36", "40:04"].map(|text| rig.ask(text, 0).unwrap());
-    rig.run_commands();
-    let first = rig.adapter.take_back(first).unwrap_err();
-    rig.attempt();
-    rig.adapter.take_back(first).unwrap_err();
-    rig.adapter.take_back(second).unwrap();
-    assert_eq!(rig.traffic(), "45:36 45:36 45:36 45:36");
+    assert_eq!(rig.adapter.collect(second), None, "it was another frame's");
 }
 
 #[test]
@@ -182,12 +165,7 @@ fn which_frames_answer_a_request() {
             flags: MessageFlags::REPLY_VENDOR_ID,
             ..frame(asked).into()
         };
-        let ticket = rig
-            .adapter
-            .transmit(DRIVER, &request)
-            .unwrap()
-            .ticket
-            .unwrap();
+        let ticket = rig.adapter.transmit(DRIVER, &request).unwrap().1.unwrap();
         rig.drain();
         rig.hear(heard);
         rig.settle();
@@ -212,23 +190,20 @@ fn without_an_address_only_what_finds_or_wakes_the_tv_is_sent() {
         ("f5:04", false),
     ] {
         let mut rig = adapter(Capabilities::NONE);
-        rig.adapter.set_identity(&identity_of(&[PLAYER])).unwrap();
+        rig.adapter
+            .set_identity(None, &identity_of(&[PLAYER]))
+            .unwrap();
         let submitted = rig.adapter.transmit(DRIVER, &frame(text).into());
         let expected = is_sent.then_some(true).ok_or(Refusal::Unconfigured);
-        assert_eq!(submitted.map(|it| it.is_queued()), expected, "{text}");
+        assert_eq!(submitted.map(|it| it.1.is_some()), expected, "{text}");
     }
 }
 
 #[test]
 fn a_poll_of_our_own_address_is_answered_without_being_queued() {
     let mut rig = player(Capabilities::NONE);
-    let submitted = rig.adapter.transmit(DRIVER, &frame("44").into()).unwrap();
-    assert!(!submitted.is_queued());
-    let id = rig.open_as(1);
-    let mut status = |text| Some(rig.adapter.answer_own_poll(id, frame(text))?.tx.status);
-    assert_eq!(
-        ["44", "40"].map(&mut status),
-        [Some(submitted.message.tx.status), None]
-    );
+    let (message, id) = rig.adapter.transmit(DRIVER, &frame("44").into()).unwrap();
+    assert_eq!(message.tx.status, TxStatus::NACK | TxStatus::MAX_RETRIES);
+    assert!(id.is_none());
     assert_eq!(rig.traffic(), "");
 }

@@ -9,11 +9,15 @@ pub const BOTH: TvSettings = TvSettings {
     standby_on_suspend: true,
     wake_on_resume: true,
     wake_on_boot: false,
+    claim_playback: false,
+    wake_amplifier: false,
 };
 const ON_BOOT: TvSettings = TvSettings {
     standby_on_suspend: false,
     wake_on_resume: false,
     wake_on_boot: true,
+    claim_playback: false,
+    wake_amplifier: false,
 };
 // A TV that says that it is on is told then and twice more, and a silent one twice.
 const WAKE: &str = "40:04 4f:82:10:00*3";
@@ -27,13 +31,16 @@ impl Room {
     fn watching(habits: Habits, extra: Capabilities) -> Self {
         let mut room = Self::new(adapter(extra), habits, HOME);
         room.claim(&[PLAYER]);
-        room.rig.adapter.set_tv_settings(BOTH);
+        room.rig.set_tv_settings(BOTH);
         room.rig.hear("0f:80:20:00:10:00");
         room
     }
 
     pub fn claim(&mut self, roles: &[u8]) {
-        self.rig.adapter.set_identity(&identity_of(roles)).unwrap();
+        self.rig
+            .adapter
+            .set_identity(None, &identity_of(roles))
+            .unwrap();
         self.run_for(1_000);
     }
 
@@ -43,7 +50,7 @@ impl Room {
             version: 6,
             ..identity_of(&[PLAYER])
         };
-        self.rig.adapter.set_identity(&identity).unwrap();
+        self.rig.adapter.set_identity(None, &identity).unwrap();
         self.said();
     }
 
@@ -153,10 +160,12 @@ fn each_setting_does_its_own_part() {
         (false, true, "40:9d:10:00 40:04 4f:82:10:00*3"),
     ] {
         let mut room = watching(prompt());
-        room.rig.adapter.set_tv_settings(TvSettings {
+        room.rig.set_tv_settings(TvSettings {
             standby_on_suspend,
             wake_on_resume,
             wake_on_boot: true,
+            claim_playback: false,
+            wake_amplifier: false,
         });
         room.sleep();
         assert_eq!(room.said(), frames);
@@ -195,7 +204,11 @@ fn the_active_source_follows_every_kind_of_frame() {
         ("0f:36", "f.f.f.f"),
     ] {
         rig.hear(heard);
-        assert_eq!(rig.adapter.active_source().to_string(), source, "{heard}");
+        assert_eq!(
+            rig.adapter.tv().active_source().to_string(),
+            source,
+            "{heard}"
+        );
     }
     for (sent, source) in [
         ("4f:82:10:00", HOME),
@@ -206,7 +219,7 @@ fn the_active_source_follows_every_kind_of_frame() {
     ] {
         rig.ask(sent, 0).unwrap();
         rig.drain();
-        assert_eq!(rig.adapter.active_source(), source, "{sent}");
+        assert_eq!(rig.adapter.tv().active_source(), source, "{sent}");
     }
 }
 
@@ -221,10 +234,10 @@ fn the_active_source_outlasts_only_a_short_hotplug_behind_the_same_port() {
         let mut room = watching(prompt());
         room.socket = PhysAddr::INVALID;
         room.run_for(ms);
-        assert_eq!(room.rig.adapter.active_source(), PhysAddr::INVALID);
+        assert_eq!(room.rig.adapter.tv().active_source(), PhysAddr::INVALID);
         room.socket = socket;
         assert_eq!(room.said(), "");
-        assert_eq!(room.rig.adapter.active_source(), source);
+        assert_eq!(room.rig.adapter.tv().active_source(), source);
     }
 }
 
@@ -261,7 +274,7 @@ fn on_a_dead_bus_standby_is_given_up_in_time_and_for_good() {
     for can_be_withdrawn in [true, false] {
         let mut room = watching(prompt());
         room.is_stuck = true;
-        room.rig.adapter.prepare_for_absence();
+        room.rig.prepare_for_absence();
         room.rig.run_commands();
         room.rig.driver.held.as_mut().unwrap().started = !can_be_withdrawn;
         assert!((millis(1_500)..=millis(1_950)).contains(&room.go_to_sleep()));
@@ -326,7 +339,7 @@ fn a_wake_owes_no_standby_once_another_source_has_the_screen() {
 fn removal_ends_the_wait_for_standby() {
     let mut room = watching(prompt());
     room.rig.ask("40:8c", 0).unwrap();
-    room.rig.adapter.prepare_for_absence();
+    room.rig.prepare_for_absence();
     room.rig.adapter.remove();
     room.rig.run_commands();
     assert!(room.rig.adapter.is_ready_for_sleep());
@@ -412,7 +425,7 @@ fn the_power_key_is_pressed_only_for_a_tv_that_says_that_it_is_off_and_only_once
             ..prompt()
         });
         room.tv.switch(is_on, 0);
-        assert!(room.rig.adapter.wake_tv());
+        assert!(room.rig.adapter.change_tv(|tv, now| tv.wake_now(now)));
         let said = room.said();
         let pressed = Vec::from_iter(said.split(' ').filter(|it| it.starts_with("40:44")));
         assert_eq!(pressed.join(" "), keys);
@@ -424,7 +437,7 @@ fn the_power_key_is_pressed_only_for_a_tv_that_says_that_it_is_off_and_only_once
 fn after_a_standby_the_core_is_quiet_until_the_room_wakes() {
     for is_ours in [false, true] {
         let mut room = watching(with(|tv| tv.asks_in_standby = Some(900)));
-        room.rig.adapter.set_tv_settings(TvSettings {
+        room.rig.set_tv_settings(TvSettings {
             wake_on_resume: false,
             ..BOTH
         });
@@ -500,12 +513,12 @@ fn a_source_that_is_told_to_stand_by_says_that_it_has_until_it_is_chosen() {
 fn nothing_of_the_cores_comes_between_the_tvs_standby_and_the_amplifiers() {
     let mut room = watching(prompt());
     room.rig.bus = room.rig.bus.with(LogAddr::from_nibble(5));
-    room.rig.adapter.set_tv_options(TvOptions {
+    room.rig.set_tv_settings(TvSettings {
         wake_amplifier: true,
-        ..TvOptions::default()
+        ..room.rig.adapter.tv().settings()
     });
     room.rig.hear("04:8c");
-    room.rig.adapter.prepare_for_absence();
+    room.rig.prepare_for_absence();
     room.rig.wire.clear();
     assert_eq!(room.rig.traffic(), "40:36");
     assert_eq!(room.said(), "45:36");
@@ -515,7 +528,7 @@ fn nothing_of_the_cores_comes_between_the_tvs_standby_and_the_amplifiers() {
 #[test]
 fn inactive_source_is_a_followers_to_send() {
     let mut room = watching(prompt());
-    room.rig.adapter.set_tv_settings(ON_BOOT);
+    room.rig.set_tv_settings(ON_BOOT);
     room.rig.open_as(FOLLOWER);
     room.sleep();
     assert_eq!(room.said(), "");
@@ -536,7 +549,7 @@ fn status_says_how_the_last_wake_and_standby_ended() {
     room.said();
     room.assert_status("last wake (resume): gave up: the adapter had no address");
     room.assert_status("the TV cannot follow: no logical address is asked for (claim_playback)");
-    assert!(!room.rig.adapter.wake_tv());
+    assert!(!room.rig.adapter.change_tv(|tv, now| tv.wake_now(now)));
 }
 
 #[test]
@@ -611,7 +624,7 @@ fn switching_the_setting_off_ends_the_wake() {
     let mut room = watching(with(|tv| tv.drowsy = 5_000));
     room.sleep();
     room.said_within(2_000);
-    room.rig.adapter.set_tv_settings(ON_BOOT);
+    room.rig.set_tv_settings(ON_BOOT);
     assert_eq!(room.said(), "");
 }
 
@@ -635,7 +648,7 @@ fn a_boot_wakes_the_tv_once() {
     ] {
         let mut room = Room::new(adapter(Capabilities::NONE), habits, HOME);
         room.tv.switch(false, 0);
-        room.rig.adapter.set_tv_settings(ON_BOOT);
+        room.rig.set_tv_settings(ON_BOOT);
         assert_eq!(room.said(), "");
         room.claim(roles);
         assert_eq!(room.said(), frames);
@@ -688,7 +701,7 @@ fn the_core_answers_as_a_source_only_with_a_setting_and_without_a_follower() {
         (BOTH, 0x31, ""),
     ] {
         let mut room = watching(prompt());
-        room.rig.adapter.set_tv_settings(settings);
+        room.rig.set_tv_settings(settings);
         room.rig.open_as(mode);
         for request in requests {
             room.rig.hear(request);

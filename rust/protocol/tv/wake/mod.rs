@@ -2,16 +2,17 @@
 
 //! One wake: the TV is switched on, its screen is taken, and the amplifier is asked for the sound.
 
-mod rousing;
+mod power_on;
 mod screen;
 
 use super::{
-    event::{Power, TvEvent},
-    record::WakeResult,
-    remark::{Delivery, Remark, Voice},
+    event::{PowerStatus, TvEvent},
+    link::OwnAddress,
+    message::{Delivery, TvMessage},
+    status::WakeResult,
 };
 use crate::{timing::millis, LogAddr, Nanos, PhysAddr};
-use rousing::{Contact, Rousing, PAUSE};
+use power_on::{Contact, PowerOn, PAUSE};
 use screen::Screen;
 
 /// How long a wake lasts at most.
@@ -21,8 +22,8 @@ const BOUND: Nanos = millis(30_000);
 #[derive(Clone, Copy, PartialEq)]
 #[must_use]
 pub(super) enum Heard {
-    Noted,
-    /// The room does that by itself, so it is nobody's choice.
+    GoesOn,
+    /// The TV or the amplifier does that by itself, so it is nobody's choice.
     Habit,
     Ends(WakeResult),
 }
@@ -30,7 +31,7 @@ pub(super) enum Heard {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wake {
     pub(super) until: Nanos,
-    rousing: Rousing,
+    power_on: PowerOn,
     screen: Screen,
     /// A request follows each Active Source, until the amplifier has answered one.
     is_audio_due: bool,
@@ -44,7 +45,7 @@ impl Wake {
     pub(super) fn new(down_at: Nanos, now: Nanos) -> Self {
         Self {
             until: now + BOUND,
-            rousing: Rousing::new(down_at, now),
+            power_on: PowerOn::new(down_at, now),
             screen: Screen::new(now),
             is_audio_due: false,
             is_audio_settled: false,
@@ -53,50 +54,54 @@ impl Wake {
     }
 
     /// What to say next, and when. With an address and nothing to say, the wake is done.
-    pub(super) fn next(&self, voice: Voice, wants_audio: bool) -> Option<(Nanos, Remark)> {
-        let (rousing, screen) = (&self.rousing, &self.screen);
-        let rouse = rousing.image_view_on_at(voice != Voice::Anonymous);
-        let rouse = rouse.map(|at| (at, Remark::ImageViewOn));
-        let rouse = rouse.filter(|_| self.stands_by(Remark::ImageViewOn));
-        let (at, remark) = match voice {
-            Voice::Mute => None,
-            Voice::Own(own) if rousing.contact != Contact::Untried => {
+    pub(super) fn next(
+        &self,
+        address: OwnAddress,
+        wants_audio: bool,
+    ) -> Option<(Nanos, TvMessage)> {
+        let (power_on, screen) = (&self.power_on, &self.screen);
+        let view_on = power_on.image_view_on_at(address != OwnAddress::Unregistered);
+        let view_on = view_on.map(|at| (at, TvMessage::ImageViewOn));
+        let view_on = view_on.filter(|_| self.stands_by(TvMessage::ImageViewOn));
+        let (at, message) = match address {
+            OwnAddress::None => None,
+            OwnAddress::Claimed(own) if power_on.contact != Contact::Untried => {
                 // Nobody can answer the unregistered address.
                 let can_ask = own != LogAddr::UNREGISTERED;
-                let silent_from = rousing.silent_from().filter(|_| can_ask);
+                let silent_from = power_on.silent_from().filter(|_| can_ask);
                 let silent_from = silent_from.or((!can_ask).then_some(0));
-                let announce_at = match rousing.power {
-                    Some(Power::On) => screen.due_once_on(),
-                    _ => screen.due_on_trust(silent_from, rousing.patient_until),
+                let announce_at = match power_on.power {
+                    Some(PowerStatus::On) => screen.due_once_on(),
+                    _ => screen.due_on_trust(silent_from, power_on.patient_until),
                 };
                 let is_audio_due = wants_audio && self.is_audio_due && !self.is_audio_settled;
-                let question_at = rousing.question_at().filter(|_| can_ask);
-                let remarks = [
-                    rousing.key().filter(|(_, key)| self.stands_by(*key)),
-                    is_audio_due.then_some((0, Remark::SystemAudio)),
-                    rouse,
-                    announce_at.map(|at| (at, Remark::ActiveSource)),
-                    question_at.map(|at| (at, Remark::GivePowerStatus)),
+                let question_at = power_on.question_at().filter(|_| can_ask);
+                let messages = [
+                    power_on.key().filter(|(_, key)| self.stands_by(*key)),
+                    is_audio_due.then_some((0, TvMessage::SystemAudio)),
+                    view_on,
+                    announce_at.map(|at| (at, TvMessage::ActiveSource)),
+                    question_at.map(|at| (at, TvMessage::GivePowerStatus)),
                 ];
-                remarks.into_iter().flatten().min_by_key(|(at, _)| *at)
+                messages.into_iter().flatten().min_by_key(|(at, _)| *at)
             }
-            _ => rouse,
+            _ => view_on,
         }?;
-        Some((at.max(self.speak_at), remark))
+        Some((at.max(self.speak_at), message))
     }
 
-    /// Whether a remark that has not started should still go out.
-    pub(super) fn stands_by(&self, remark: Remark) -> bool {
-        match remark {
-            Remark::ImageViewOn if self.rousing.contact != Contact::Acknowledged => true,
-            Remark::PowerKey if self.rousing.power != Some(Power::Off) => false,
-            _ => !(remark.wakes() && self.screen.is_yielded),
+    /// Whether a message that has not started should still go out.
+    pub(super) fn stands_by(&self, message: TvMessage) -> bool {
+        match message {
+            TvMessage::ImageViewOn if self.power_on.contact != Contact::Acknowledged => true,
+            TvMessage::PowerKey if self.power_on.power != Some(PowerStatus::Off) => false,
+            _ => !(message.wakes() && self.screen.is_yielded),
         }
     }
 
     /// How far it has got, for a wake that is done or whose time is up.
     pub(super) fn result(&self, is_placed: bool) -> WakeResult {
-        match (self.rousing.contact, self.rousing.has_said_on) {
+        match (self.power_on.contact, self.power_on.has_said_on) {
             _ if self.screen.is_yielded => WakeResult::OtherInput,
             _ if self.screen.is_exhausted() => WakeResult::Resisted,
             _ if !is_placed => WakeResult::NoAddress,
@@ -108,23 +113,29 @@ impl Wake {
     }
 
     /// The wake's own frame has ended.
-    pub(super) fn said(&mut self, remark: Remark, delivery: Delivery, is_placed: bool, now: Nanos) {
-        let contact = self.rousing.contact;
-        self.rousing.said(remark, delivery, is_placed, now);
-        self.note_contact(contact, now);
-        match (remark, delivery) {
-            (Remark::ActiveSource, Delivery::Sent) => {
+    pub(super) fn sent(
+        &mut self,
+        message: TvMessage,
+        delivery: Delivery,
+        is_placed: bool,
+        now: Nanos,
+    ) {
+        let contact = self.power_on.contact;
+        self.power_on.sent(message, delivery, is_placed, now);
+        self.follow_contact(contact, now);
+        match (message, delivery) {
+            (TvMessage::ActiveSource, Delivery::Sent) => {
                 self.screen.announced(now);
                 self.is_audio_due = true;
             }
-            (Remark::ActiveSource, _) => self.speak_at = now + PAUSE,
-            (Remark::SystemAudio, _) => self.is_audio_due = false,
+            (TvMessage::ActiveSource, _) => self.speak_at = now + PAUSE,
+            (TvMessage::SystemAudio, _) => self.is_audio_due = false,
             _ => {}
         }
     }
 
-    fn note_contact(&mut self, before: Contact, now: Nanos) {
-        if self.rousing.contact != before {
+    fn follow_contact(&mut self, before: Contact, now: Nanos) {
+        if self.power_on.contact != before {
             self.screen.tv_is_waking(now);
             self.screen.forget();
         }
@@ -138,48 +149,48 @@ impl Wake {
         now: Nanos,
     ) -> Heard {
         const PROGRAM: Heard = Heard::Ends(WakeResult::Program);
-        let contact = self.rousing.contact;
-        let is_roused = contact == Contact::Acknowledged;
+        let contact = self.power_on.contact;
+        let is_acknowledged = contact == Contact::Acknowledged;
         match event {
             TvEvent::Active(route) if Some(route.to) != home => {
                 return Heard::Ends(WakeResult::OtherSource);
             }
-            TvEvent::Active(_) if is_roused => return PROGRAM,
+            TvEvent::Active(_) if is_acknowledged => return PROGRAM,
             TvEvent::Inactive(source) if Some(source) == home => return PROGRAM,
-            TvEvent::Standby { is_from_room } => return self.hear_standby(is_from_room, now),
+            TvEvent::Standby { is_from_sink } => return self.hear_standby(is_from_sink, now),
             TvEvent::Routed(route) if home.is_some_and(|it| route.allows(it)) => {
                 self.screen.is_yielded = false;
             }
             TvEvent::Routed(_) if self.screen.is_in_grace(now) => {
                 // One that is still waking will be told when it is on.
-                if self.rousing.power != Some(Power::GoingOn) {
+                if self.power_on.power != Some(PowerStatus::GoingOn) {
                     self.screen.displaced(now);
                 }
                 return Heard::Habit;
             }
-            TvEvent::Routed(_) if self.rousing.has_said_on => {
+            TvEvent::Routed(_) if self.power_on.has_said_on => {
                 return Heard::Ends(WakeResult::OtherInput)
             }
             TvEvent::Routed(_) => self.screen.is_yielded = true,
-            TvEvent::SourceWanted if is_roused => self.screen.wanted(now),
-            TvEvent::Roused => {
-                self.rousing.roused(is_placed, now);
-                self.note_contact(contact, now);
+            TvEvent::SourceWanted if is_acknowledged => self.screen.wanted(now),
+            TvEvent::ViewOn => {
+                self.power_on.acknowledged(is_placed, now);
+                self.follow_contact(contact, now);
             }
-            TvEvent::Refused => self.rousing.refused(),
+            TvEvent::Refused => self.power_on.refused(),
             // Until then, what the TV says of its power is left over from before.
-            TvEvent::Power(power) if is_roused => return self.hear_power(power, now),
+            TvEvent::Power(power) if is_acknowledged => return self.hear_power(power, now),
             TvEvent::AudioSettled(is_settled) => self.is_audio_settled = is_settled,
             _ => {}
         }
-        Heard::Noted
+        Heard::GoesOn
     }
 
-    fn hear_standby(&mut self, is_from_room: bool, now: Nanos) -> Heard {
-        if self.rousing.contact == Contact::Untried {
+    fn hear_standby(&mut self, is_from_sink: bool, now: Nanos) -> Heard {
+        if self.power_on.contact == Contact::Untried {
             Heard::Habit
-        } else if is_from_room && self.rousing.may_be_going_down(now) {
-            self.rousing.went_down(now);
+        } else if is_from_sink && self.power_on.may_be_going_down(now) {
+            self.power_on.went_down(now);
             self.is_audio_settled = false;
             Heard::Habit
         } else {
@@ -187,23 +198,23 @@ impl Wake {
         }
     }
 
-    fn hear_power(&mut self, power: Power, now: Nanos) -> Heard {
-        if self.rousing.is_switched_off(power, now) {
+    fn hear_power(&mut self, power: PowerStatus, now: Nanos) -> Heard {
+        if self.power_on.is_switched_off(power, now) {
             return Heard::Ends(WakeResult::SwitchedOff);
         }
         match power {
-            Power::On if !self.rousing.has_said_on => self.screen.tv_has_woken(now),
-            Power::GoingOn if !self.rousing.has_said_on => self.screen.tv_is_waking(now),
-            Power::GoingOff => self.screen.tv_is_waking(now),
+            PowerStatus::On if !self.power_on.has_said_on => self.screen.tv_has_woken(now),
+            PowerStatus::GoingOn if !self.power_on.has_said_on => self.screen.tv_is_waking(now),
+            PowerStatus::GoingOff => self.screen.tv_is_waking(now),
             _ => {}
         }
-        self.rousing.answered(power, now);
-        Heard::Noted
+        self.power_on.answered(power, now);
+        Heard::GoesOn
     }
 
     /// The adapter has got its addresses, or has lost them.
     pub(super) fn moved(&mut self, is_placed: bool, now: Nanos) {
-        self.rousing.moved(is_placed, now);
+        self.power_on.moved(is_placed, now);
         self.screen.forget();
     }
 }

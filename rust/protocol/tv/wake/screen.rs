@@ -80,17 +80,20 @@ impl Screen {
     }
 
     pub(super) fn announced(&mut self, now: Nanos) {
-        (self.announced_at, self.urgent_at) = (Some(now), None);
+        self.announced_at = Some(now);
+        self.urgent_at = None;
         self.announcements = self.announcements.saturating_add(1);
     }
 
     /// What has been announced so far is void.
     pub(super) fn forget(&mut self) {
-        (self.announced_at, self.urgent_at) = (None, None);
+        self.announced_at = None;
+        self.urgent_at = None;
     }
 
     pub(super) fn tv_is_waking(&mut self, now: Nanos) {
-        (self.grace_until, self.is_yielded) = (now + GRACE, false);
+        self.grace_until = now + GRACE;
+        self.is_yielded = false;
     }
 
     pub(super) fn tv_has_woken(&mut self, now: Nanos) {

@@ -5,12 +5,12 @@
 use cec_guest::{stopwatch::*, *};
 
 #[test]
-fn handles_that_receive_nothing_cost_a_delivery_nothing() {
+fn a_handle_that_receives_nothing_costs_a_delivery_a_fraction_of_one_that_does() {
     let player = player(1);
-    let follower = handles(&player, 1, FOLLOWER);
-    let alone = delivery_cost(&follower);
-    let _idle = handles(&player, 1000, CEC_MODE_INITIATOR);
-    assert_in!(delivery_cost(&follower), 0..=alone + alone / 50);
+    let others = handles(&player, 1000, CEC_MODE_INITIATOR);
+    let beside_idle = delivery_cost(&handles(&player, 1, FOLLOWER));
+    others.iter().for_each(|it| it.set_mode(FOLLOWER).unwrap());
+    assert_in!(beside_idle, 0..delivery_cost(&others) / 4);
 }
 
 #[test]

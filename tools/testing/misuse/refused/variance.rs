@@ -2,14 +2,9 @@
 
 //! What can be written to must not pass for the same with other lifetimes.
 
-use cec_kernel::{lease::Lease, singleton::Singleton, timer::Timer, work::Work};
+use cec_kernel::{singleton::Singleton, timer::Timer, work::Work};
 
 /// A short borrow could then be stored in the place of a long one.
-pub fn lease<'a>(long: Lease<(), &'static u8>) -> Lease<(), &'a u8> {
-    long //~ may not live long enough
-}
-
-/// The same.
 pub fn singleton<'a>(long: &'a Singleton<&'static u8>) -> &'a Singleton<&'a u8> {
     long //~ may not live long enough
 }

@@ -7,13 +7,7 @@ use super::{
     ops::{PinOps, Wiring},
     reports::{Event, Waiting},
 };
-use crate::{
-    driver::{
-        adapter::Adapter,
-        ops::{AdapterOps, Transmit},
-    },
-    parameters::PIN_HARD_IRQ,
-};
+use crate::{parameters::PIN_HARD_IRQ, Adapter, AdapterOps, Transmit};
 use cec_kernel::{
     debugfs::TextFile,
     edge_irq::EdgeHandler,

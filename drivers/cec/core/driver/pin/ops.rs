@@ -3,7 +3,7 @@
 //! What the driver of a pin implements, and how the line state machine reaches it.
 
 use super::reports::Event;
-use crate::driver::{adapter::Adapter, ops::Transmit};
+use crate::{Adapter, Transmit};
 use cec_kernel::{series::udelay, timer};
 use cec_protocol::{pin::Report, Frame, Nanos};
 use kernel::{seq_file::SeqFile, time::Delta};

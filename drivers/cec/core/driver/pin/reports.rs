@@ -5,7 +5,7 @@
 //! On a real-time kernel the adapter's lock sleeps. If the engine's cannot, reports wait in a queue
 //! for a worker.
 
-use crate::driver::ops::Transmit;
+use crate::Transmit;
 use cec_protocol::{Frame, Nanos, Outcome};
 use kernel::prelude::*;
 

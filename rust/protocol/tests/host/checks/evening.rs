@@ -63,6 +63,7 @@ pub fn check(input: &[u8], reached: &mut Reached) {
         max_addresses: 4,
         watchdog_ms: Config::DEFAULT_WATCHDOG_MS,
         reports_cancellations: false,
+        stays_on_in_restarts: false,
     });
     let mut evening = Evening {
         choices,
@@ -94,7 +95,7 @@ pub fn check(input: &[u8], reached: &mut Reached) {
 
 impl Evening<'_> {
     fn settings(&self) -> TvSettings {
-        self.room.rig.adapter.tv_settings()
+        self.room.rig.adapter.tv().settings()
     }
 
     fn change_settings(&mut self) {
@@ -103,7 +104,7 @@ impl Evening<'_> {
     }
 
     fn set_settings(&mut self, settings: TvSettings) {
-        self.room.rig.adapter.set_tv_settings(settings);
+        self.room.rig.set_tv_settings(settings);
         if !settings.wake_on_boot && !settings.wake_on_resume {
             self.may_wake_until = 0;
         }
@@ -120,8 +121,8 @@ impl Evening<'_> {
 
     fn claim(&mut self) {
         let adapter = &mut self.room.rig.adapter;
-        adapter.set_identity(&Identity::default()).unwrap();
-        adapter.set_identity(&identity_of(&[3])).unwrap();
+        adapter.set_identity(None, &Identity::default()).unwrap();
+        adapter.set_identity(None, &identity_of(&[3])).unwrap();
         self.allow_boot_wake();
     }
 
@@ -151,7 +152,11 @@ impl Evening<'_> {
                 self.has_follower = self.choices.one_in(3);
                 let mode = if self.has_follower { 0x11 } else { 1 };
                 let mode = Mode::new(mode, Capabilities::DEFAULTS).unwrap();
-                self.room.rig.set_mode(self.program, mode, false).unwrap();
+                self.room
+                    .rig
+                    .adapter
+                    .set_mode(self.program, mode, false)
+                    .unwrap();
             }
             14 => self.claim(),
             _ => {
@@ -191,6 +196,7 @@ impl Evening<'_> {
             handle: Some(self.program),
             blocking: false,
             may_send_raw: false,
+            sequence: 0,
         };
         for _ in 0..self.choices.one_of(&[1, 1, 18]) {
             // It may have no address, or no room.
@@ -201,7 +207,7 @@ impl Evening<'_> {
     fn sleep(&mut self) {
         let adapter = &self.room.rig.adapter;
         let is_due = self.settings().standby_on_suspend
-            && adapter.active_source() == HOME
+            && adapter.tv().active_source() == HOME
             && adapter.to_string().ends_with("pending transmits: 0\n")
             && adapter.state().configured
             && self.room.socket == HOME
@@ -260,7 +266,7 @@ impl Evening<'_> {
             }
         }
         let adapter = &mut self.room.rig.adapter;
-        assert!(self.is_chosen || adapter.active_source() != HOME);
+        assert!(self.is_chosen || adapter.tv().active_source() != HOME);
         self.has_had_boot_wake |= adapter.state().configured;
         adapter.host.effects = Default::default();
         standbys
@@ -277,6 +283,8 @@ impl Evening<'_> {
             standby_on_suspend: true,
             wake_on_resume: true,
             wake_on_boot: true,
+            claim_playback: false,
+            wake_amplifier: false,
         });
         self.peer_chooses(&["0f:80:20:00:10:00"], true);
         self.sleep();
@@ -284,7 +292,7 @@ impl Evening<'_> {
         self.pass(31_000);
         if !is_hopeless {
             assert!(self.room.shows_us());
-            assert_eq!(self.room.rig.adapter.active_source(), HOME);
+            assert_eq!(self.room.rig.adapter.tv().active_source(), HOME);
             self.reached.count("followed");
         }
         assert_eq!(self.room.rig.adapter.next_deadline(), None);

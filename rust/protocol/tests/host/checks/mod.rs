@@ -4,9 +4,6 @@
 //!
 //! The seeded tests give them random bytes, and `tools/testing/fuzz` gives them a fuzzer's.
 
-// Deprecated names must keep working, so the checks go on using them.
-#![allow(deprecated)]
-
 pub mod adapter;
 pub mod amplifier;
 pub mod board;

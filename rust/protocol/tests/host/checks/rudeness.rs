@@ -41,6 +41,7 @@ pub fn check(input: &[u8], reached: &mut Reached) {
         max_addresses: 4,
         watchdog_ms: Config::DEFAULT_WATCHDOG_MS,
         reports_cancellations: choices.any(),
+        stays_on_in_restarts: false,
     });
     let types: [&[u8]; 3] = [&[3], &[4], &[4, 3]];
     let identity = Identity {
@@ -49,7 +50,7 @@ pub fn check(input: &[u8], reached: &mut Reached) {
         osd_name: *b"A lengthy name\0",
         ..identity_of(choices.one_of(&types))
     };
-    rig.adapter.set_identity(&identity).unwrap();
+    rig.adapter.set_identity(None, &identity).unwrap();
     rig.report_phys_addr(PhysAddr(0x1000));
     let mut run = Run {
         choices,
@@ -142,9 +143,10 @@ impl Run<'_> {
             handle: Some(id),
             blocking: false,
             may_send_raw: false,
+            sequence: 0,
         };
         let request = Request { frame, ..request };
-        let accepted = self.bus.rig.adapter.transmit(sender, &request)?.message;
+        let accepted = self.bus.rig.adapter.transmit(sender, &request)?.0;
         self.unsent.insert(accepted.sequence, self.bus.rig.now());
         Ok(())
     }
@@ -210,7 +212,7 @@ impl Run<'_> {
         }
         self.pass(HEALING_TIME);
 
-        let state = self.bus.rig.adapter.state();
+        let state = *self.bus.rig.adapter.state();
         for (role, address) in state
             .identity
             .roles
@@ -228,7 +230,7 @@ impl Run<'_> {
         assert_eq!(self.bus.rig.driver.addresses, Some(own));
         assert!(!state.configured || !self.bus.registers_lost);
 
-        self.bus.rig.close(self.greedy);
+        self.bus.rig.adapter.close(self.greedy);
         self.pass(CALMING_TIME);
         let rig = &mut self.bus.rig;
         assert!(self.unsent.is_empty() && rig.driver.held.is_none());

@@ -20,12 +20,13 @@ impl Scenario<'_> {
         let effects = std::mem::take(&mut self.rig.adapter.host.effects);
         self.audit_deliveries(&effects);
         self.audit_state(&effects);
+        self.audit_change(&effects);
         effects
-            .notes
+            .logged
             .iter()
-            .for_each(|note| self.reached.count(note));
+            .for_each(|kind| self.reached.count(kind));
         self.reached.count_if(!effects.keys.is_empty(), "key");
-        if !effects.sent.is_empty() || !effects.notes.is_empty() {
+        if !effects.sent.is_empty() || !effects.logged.is_empty() {
             self.audit_queues();
         }
         effects
@@ -61,7 +62,7 @@ impl Scenario<'_> {
     }
 
     fn audit_state(&mut self, effects: &Effects) {
-        let state = self.rig.adapter.state();
+        let state = *self.rig.adapter.state();
         assert_eq!(state.phys_addr, self.hotplug.address());
         if state.claiming || state.configured {
             assert!(state.phys_addr.is_valid() && state.identity.role_count > 0);
@@ -72,16 +73,14 @@ impl Scenario<'_> {
         of_roles.sort();
         assert!(state.addresses.iter().eq(of_roles), "{state:?}");
 
-        let readiness = self.rig.adapter.readiness(self.witness.id);
-        self.rig.adapter.host.effects.visited.clear();
-        let has_room = readiness.is_ok_and(|readiness| readiness.transmit);
+        let has_room = self.rig.adapter.is_writable();
         let claim_ended = self.was_claiming && !state.claiming;
         assert!(
             effects.adapter_woken || !claim_ended,
             "the claim ended unnoticed"
         );
         assert!(
-            effects.adapter_woken || self.had_room || !has_room,
+            effects.writers_woken || self.had_room || !has_room,
             "room came unnoticed"
         );
         (self.was_claiming, self.had_room) = (state.claiming, has_room);
@@ -140,42 +139,45 @@ impl Scenario<'_> {
         waiting
     }
 
-    /// Audits an input that only delivers, which must cost the idle handles nothing.
+    /// Audits an input that only delivers, which must not wake the idle handles.
     pub(super) fn audit_delivery(&mut self) {
         let effects = self.audit();
-        for program in self
-            .programs
-            .iter()
-            .filter(|program| program.fresh.is_empty())
-        {
-            if effects.states.is_empty() {
-                let is_blocked = self
-                    .ledger
-                    .blocked
-                    .iter()
-                    .any(|blocked| blocked.handle == Some(program.id));
-                let may_wait = is_blocked || self.ledger.owed.values().any(|id| *id == program.id);
-                assert!(
-                    may_wait || !effects.visited.contains(&program.id),
-                    "{:?} was visited",
-                    program.id
-                );
-                assert!(
-                    is_blocked || !effects.woken.contains(&program.id),
-                    "{:?} was woken",
-                    program.id
-                );
-            }
+        for program in self.programs.iter().filter(|it| it.fresh.is_empty()) {
+            let is_blocked = self
+                .ledger
+                .blocked
+                .iter()
+                .any(|it| it.handle == Some(program.id));
+            let may_wake = is_blocked || !effects.states.is_empty();
+            assert!(
+                may_wake || !effects.woken.contains(&program.id),
+                "{:?} was woken",
+                program.id
+            );
         }
+    }
+
+    /// The host looks at the commands, the deadline and the rules only after a change.
+    fn audit_change(&mut self, effects: &Effects) {
+        let adapter = &mut self.rig.adapter;
+        let now = (
+            adapter.has_command(),
+            adapter.next_deadline(),
+            adapter.rules().free_places,
+        );
+        let before = std::mem::replace(&mut self.at_last_audit, now);
+        if !std::mem::take(&mut adapter.has_changed) {
+            assert!(before.0 >= now.0 && (before.1, before.2) == (now.1, now.2));
+            assert!(effects.states.is_empty() && !effects.adapter_woken);
+        }
+        let source = adapter.tv().active_source();
+        let is_new = std::mem::replace(&mut self.active_source, source) != source;
+        assert!(!is_new || effects.source_changes > 0 || !self.is_present());
     }
 
     /// Audits a refused request, which must have changed nothing.
     pub(super) fn refused(&mut self, refusal: Refusal) {
         self.reached.count(refusal.reason());
-        let effects = Effects {
-            visited: Vec::new(),
-            ..self.audit()
-        };
-        assert_eq!(effects, Effects::default(), "{refusal:?}");
+        assert_eq!(self.audit(), Effects::default(), "{refusal:?}");
     }
 }

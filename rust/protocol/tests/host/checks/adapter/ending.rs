@@ -42,7 +42,7 @@ impl Scenario<'_> {
 
         let status = self.rig.adapter.to_string();
         assert!(
-            !self.rig.adapter.is_claiming(),
+            !self.rig.adapter.state().claiming,
             "the claim never ends:\n{status}"
         );
         assert!(status.ends_with("pending transmits: 0\n"), "{status}");
@@ -126,7 +126,7 @@ impl Scenario<'_> {
             addresses,
             configured,
             ..
-        } = self.rig.adapter.state();
+        } = *self.rig.adapter.state();
         assert_eq!(configured, identity.role_count > 0);
         for address in addresses
             .iter()
@@ -164,6 +164,7 @@ impl Scenario<'_> {
             handle: None,
             blocking: true,
             may_send_raw: false,
+            sequence: 0,
         };
         let frame: Frame = "40:8f".parse().unwrap();
         for _ in 0..MAX_AWAITED_REPLIES {
@@ -177,11 +178,9 @@ impl Scenario<'_> {
             self.rig.drain();
         }
         for _ in 0..CORE_QUEUE_LEN {
-            self.rig
-                .adapter
-                .received(&"04:83".parse().unwrap(), self.rig.now());
+            self.rig.receive(&"04:83".parse().unwrap());
         }
-        assert!(self.audit().notes.is_empty());
+        assert!(self.audit().logged.is_empty());
         for _ in 0..TRANSMIT_QUEUE_LEN {
             assert!(self.submit(sender, &frame.into()));
         }

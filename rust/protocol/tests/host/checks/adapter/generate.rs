@@ -16,6 +16,7 @@ pub fn config(choices: &mut Choices<'_>) -> Config {
         max_addresses: choices.one_of(&[4, 4, 2, 1]),
         watchdog_ms: Config::DEFAULT_WATCHDOG_MS,
         reports_cancellations: choices.any(),
+        stays_on_in_restarts: false,
     }
 }
 
@@ -76,6 +77,7 @@ pub fn tv_settings(choices: &mut Choices<'_>) -> TvSettings {
         standby_on_suspend: choices.any(),
         wake_on_resume: choices.any(),
         wake_on_boot: choices.any(),
+        ..TvSettings::default()
     }
 }
 

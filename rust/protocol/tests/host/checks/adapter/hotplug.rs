@@ -49,14 +49,14 @@ impl Scenario<'_> {
     }
 
     pub(super) fn report_phys_addr(&mut self, address: PhysAddr) {
-        let before = self.rig.adapter.state();
+        let before = *self.rig.adapter.state();
         let status = self.rig.adapter.to_string();
         self.rig.report_phys_addr(address);
         // An announcement that has yet to go out ends the grace, but looks just like an answer.
         let cut_short = ["f:84", "f:87", "f:a6"]
             .iter()
             .any(|report| status.contains(report))
-            && !self.rig.adapter.phys_addr().is_valid();
+            && !self.rig.adapter.state().phys_addr.is_valid();
         let can_hold = before.phys_addr.is_valid()
             && (before.configured && !cut_short || !self.needs_hotplug());
         let was_held = self.hotplug.lost_at.is_some();
@@ -107,8 +107,8 @@ impl Scenario<'_> {
     }
 
     pub(super) fn set_identity(&mut self, identity: &Identity) {
-        let before = self.rig.adapter.state();
-        match self.rig.adapter.set_identity(identity) {
+        let before = *self.rig.adapter.state();
+        match self.rig.adapter.set_identity(None, identity) {
             Ok(())
                 if identity.role_count > 0
                     && self.needs_hotplug()

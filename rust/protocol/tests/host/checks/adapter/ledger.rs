@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// A caller that waits for its result.
 pub struct Blocked {
-    pub ticket: Ticket,
+    pub ticket: TransmitId,
     pub sequence: u32,
     pub handle: Option<HandleId>,
     /// It has been woken since it last found no result.
@@ -33,7 +33,7 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn accept(&mut self, sender: Sender, Submitted { message, ticket }: Submitted) {
+    pub fn accept(&mut self, sender: Sender, (message, ticket): (Message, Option<TransmitId>)) {
         let sequence = message.sequence;
         assert!(sequence > self.last_accepted);
         self.last_accepted = sequence;
@@ -62,10 +62,6 @@ impl Ledger {
         let blocked = self.blocked.iter().filter_map(|blocked| blocked.handle);
         let owners = blocked.chain(self.owed.values().copied());
         owners.filter(|owner| *owner == id).count()
-    }
-
-    pub fn taken_back(&mut self, sequence: u32) {
-        assert!(self.unsent.remove(&sequence) && self.done_sending.insert(sequence));
     }
 
     pub fn observe(&mut self, effects: &Effects, monitored: &[Message]) {

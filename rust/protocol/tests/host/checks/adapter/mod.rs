@@ -56,6 +56,8 @@ struct Scenario<'a> {
     // As of the last audit.
     was_claiming: bool,
     had_room: bool,
+    at_last_audit: (bool, Option<Nanos>, usize),
+    active_source: PhysAddr,
 }
 
 /// Timestamps of edges last 73 years, and a reply's timeout can skip 49 days.
@@ -64,7 +66,7 @@ const END_OF_TIME: Nanos = 50 * 365 * timing::millis(86_400_000);
 pub fn check(input: &[u8], reached: &mut Reached) {
     let mut choices = Choices::new(input);
     let mut rig = Rig::new(generate::config(&mut choices));
-    (rig.adapter).set_tv_settings(generate::tv_settings(&mut choices));
+    rig.set_tv_settings(generate::tv_settings(&mut choices));
     // Chosen first, because nothing is left to choose with in the end.
     let ending = choices.one_of(&ending::Ending::ALL);
     let mut scenario = Scenario {
@@ -81,6 +83,8 @@ pub fn check(input: &[u8], reached: &mut Reached) {
         has_connector: false,
         was_claiming: false,
         had_room: false,
+        at_last_audit: Default::default(),
+        active_source: PhysAddr::INVALID,
     };
     scenario.open();
     scenario.audit();

@@ -23,8 +23,6 @@ pub struct Program {
     pub told: (PhysAddr, LogAddrSet),
     stored: Log<Message>,
     queue: VecDeque<Message>,
-    /// A message on its way to user space, which may yet fault.
-    in_transit: Option<Message>,
     // Since the events were last read.
     lost: u32,
     edges: [usize; LINES.len()],
@@ -38,10 +36,9 @@ impl Program {
             id,
             mode: Mode::default(),
             fresh: Vec::new(),
-            told: (rig.adapter.phys_addr(), rig.adapter.state().addresses),
+            told: (rig.adapter.state().phys_addr, rig.adapter.state().addresses),
             stored,
             queue: VecDeque::new(),
-            in_transit: None,
             lost: 0,
             edges: [0; LINES.len()],
             states: 1,
@@ -57,7 +54,7 @@ impl Program {
             mode,
             ..Self::open(rig)
         };
-        rig.set_mode(program.id, mode, true).unwrap();
+        rig.adapter.set_mode(program.id, mode, true).unwrap();
         program
     }
 
@@ -85,52 +82,24 @@ impl Program {
         );
         let handle = rig.handle(self.id);
         assert_eq!(
-            (handle.queued_messages(), handle.mode()),
+            (handle.messages.len(), handle.mode()),
             (self.queue.len(), self.mode)
         );
     }
 
     pub fn read_messages(&mut self, rig: &mut Rig, count: usize) {
         for _ in 0..count.min(self.queue.len() + 1) {
-            self.in_transit = rig.handle(self.id).take_message();
-            assert_eq!(self.in_transit, self.queue.pop_front());
-        }
-    }
-
-    /// The last message read could not be copied to user space.
-    pub fn fault(&mut self, rig: &mut Rig, reached: &mut Reached) {
-        let Some(message) = self.in_transit.take() else {
-            return;
-        };
-        let now = rig.now();
-        rig.handle(self.id).restore_message(message, now);
-        self.stored.take();
-        if self.queue.len() < RECEIVE_QUEUE_LEN {
-            self.queue.push_front(message);
-            reached.count("message restored");
-        } else {
-            self.lost += 1;
-            reached.count("no room to restore a message");
-        }
-    }
-
-    /// Reads every event, each after a fault, and checks that all drops were reported.
-    pub fn read_events(&mut self, rig: &mut Rig, has_connector: bool, reached: &mut Reached) {
-        let readiness = rig.adapter.readiness(self.id);
-        let handle = rig.handle(self.id);
-        let mut events = Vec::new();
-        while let Some(event) = handle.take_event() {
-            handle.restore_event(event);
-            assert_eq!(handle.take_event(), Some(event));
-            events.push(event);
-        }
-        assert!(events.is_sorted_by_key(|event| event.at));
-        if let Ok(readiness) = readiness {
             assert_eq!(
-                (readiness.event, readiness.message),
-                (!events.is_empty(), !self.queue.is_empty())
+                rig.handle(self.id).messages.pop_front(),
+                self.queue.pop_front()
             );
         }
+    }
+
+    /// Reads every event, and checks that all drops were reported.
+    pub fn read_events(&mut self, rig: &mut Rig, has_connector: bool, reached: &mut Reached) {
+        let events = Vec::from_iter(std::iter::from_fn(|| rig.handle(self.id).events.pop()));
+        assert!(events.is_sorted_by_key(|event| event.at));
         let of_kind = |wanted: &dyn Fn(EventKind) -> bool| -> Vec<Event> {
             events
                 .iter()

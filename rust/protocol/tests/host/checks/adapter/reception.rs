@@ -38,6 +38,7 @@ impl Scenario<'_> {
             handle: Some(self.programs[index].id),
             blocking: self.choices.any(),
             may_send_raw: false,
+            sequence: 0,
         };
         let request = Frame::poll(own, LogAddr::TV).followed_by(&[GIVE_DEVICE_POWER_STATUS]);
         let request = Request {
@@ -182,7 +183,6 @@ impl Scenario<'_> {
         let effects = self.audit();
         for program in self.programs.iter_mut().chain([&mut self.witness]) {
             let is_due = line != Line::Cec || program.mode.follower == Follower::MonitorPin;
-            assert_eq!(effects.visited.contains(&program.id), is_due);
             assert_eq!(effects.woken.contains(&program.id), is_due);
             (0..count)
                 .filter(|_| is_due)

@@ -39,7 +39,7 @@ impl Scenario<'_> {
         }
         self.audit();
         self.programs.remove(index);
-        self.rig.close(id);
+        self.rig.adapter.close(id);
         let owed = self.ledger.owed.len();
         self.ledger.owed.retain(|_, owner| *owner != id);
         self.reached
@@ -70,7 +70,7 @@ impl Scenario<'_> {
                 || [mode, other].iter().all(is_exclusive_follower)
         });
         let allowed = self.is_present() && !clashes && (admin || !mode.follower.is_monitor());
-        let result = self.rig.set_mode(id, mode, admin);
+        let result = self.rig.adapter.set_mode(id, mode, admin);
         assert_eq!(result.ok(), allowed.then_some(old));
         if let Err(refusal) = result {
             return self.refused(refusal);
@@ -84,10 +84,9 @@ impl Scenario<'_> {
     pub(super) fn read(&mut self) {
         let index = self.any_program();
         let program = &mut self.programs[index];
-        match self.choices.within(0..=4) {
+        match self.choices.within(0..=3) {
             0 | 1 => program.read_messages(&mut self.rig, 1),
             2 => program.read_messages(&mut self.rig, usize::MAX),
-            3 => program.fault(&mut self.rig, self.reached),
             _ => program.read_events(&mut self.rig, self.has_connector, self.reached),
         }
     }
@@ -99,6 +98,7 @@ impl Scenario<'_> {
             handle: (!self.choices.one_in(8)).then_some(self.programs[index].id),
             blocking: self.choices.one_in(3),
             may_send_raw: !self.choices.one_in(4),
+            sequence: 0,
         };
         let request = generate::request(&mut self.choices, self.rig.adapter.state().addresses);
         let times = self.choices.one_of(&[1, 1, 1, 1, 1, 1, 1, 1, 2, 3, 20, 90]);
@@ -117,10 +117,12 @@ impl Scenario<'_> {
     pub(super) fn submit(&mut self, sender: Sender, request: &Request) -> bool {
         self.audit();
         let unsent = self.ledger.unsent.len();
-        let result = self.transmit_both_ways(sender, request);
+        let result = self.rig.adapter.transmit(sender, request);
         match result {
             Ok(submitted) => {
                 self.check_may_initiate(sender.handle);
+                self.reached
+                    .count_if(submitted.0.tx.status != TxStatus::NONE, "polled itself");
                 self.ledger.accept(sender, submitted);
                 true
             }
@@ -139,31 +141,6 @@ impl Scenario<'_> {
         }
     }
 
-    /// The shortcut for a poll to self must answer just when the general way does, and the same.
-    fn transmit_both_ways(
-        &mut self,
-        sender: Sender,
-        request: &Request,
-    ) -> Result<Submitted, Refusal> {
-        let adapter = &mut self.rig.adapter;
-        let is_plain = (request.reply, request.timeout_ms, request.flags.bits()) == (0, 0, 0);
-        let (true, Some(id), Some(frame)) = (is_plain, sender.handle, request.frame) else {
-            return adapter.transmit(sender, request);
-        };
-        let shortcut = adapter.answer_own_poll(id, frame).map(|first| Message {
-            sequence: first.sequence + 1,
-            ..first
-        });
-        let result = adapter.transmit(sender, request);
-        let message = result.as_ref().ok().map(|submitted| submitted.message);
-        assert_eq!(
-            shortcut,
-            message.filter(|message| message.tx.status != TxStatus::NONE)
-        );
-        self.reached.count_if(shortcut.is_some(), "polled itself");
-        result
-    }
-
     fn check_may_initiate(&self, id: Option<HandleId>) {
         let Some(sender) = self.programs.iter().find(|program| Some(program.id) == id) else {
             return;
@@ -179,16 +156,15 @@ impl Scenario<'_> {
         );
     }
 
-    /// A blocked caller wakes up, gets a handled signal or is killed.
+    /// A blocked caller wakes up or is killed.
     pub(super) fn disturb_blocked(&mut self) {
         let Some(last) = self.ledger.blocked.len().checked_sub(1) else {
             return;
         };
         let at = last - self.choices.within(0..=last.min(3));
-        match self.choices.within(0..=3) {
+        match self.choices.within(0..=2) {
             0 => self.collect(at),
             1 => self.collect_all(),
-            2 => self.take_back(at),
             _ => self.abandon(at),
         }
     }
@@ -202,37 +178,20 @@ impl Scenario<'_> {
     fn collect(&mut self, at: usize) {
         let blocked = self.ledger.blocked.remove(at);
         match self.rig.adapter.collect(blocked.ticket) {
-            Ok(result) => {
+            Some(result) => {
                 assert!(blocked.woken, "its caller sleeps on: {result:?}");
                 assert_eq!(result.sequence, blocked.sequence);
                 assert_ne!(result.tx.status, TxStatus::NONE);
                 self.ledger.check_result(&result, self.reached);
                 self.reached.count("collected");
             }
-            Err(ticket) => self.ledger.blocked.insert(
+            None => self.ledger.blocked.insert(
                 at,
                 Blocked {
-                    ticket,
                     woken: false,
                     ..blocked
                 },
             ),
-        }
-    }
-
-    fn take_back(&mut self, at: usize) {
-        let blocked = self.ledger.blocked.remove(at);
-        match self.rig.adapter.take_back(blocked.ticket) {
-            Ok(()) => {
-                self.ledger.taken_back(blocked.sequence);
-                self.reached.count("taken back");
-            }
-            Err(ticket) => {
-                self.ledger
-                    .blocked
-                    .insert(at, Blocked { ticket, ..blocked });
-                self.reached.count("too late to take back");
-            }
         }
     }
 

@@ -46,7 +46,7 @@ impl Scenario<'_> {
                 self.reached
                     .count_if(self.rig.driver.held.is_some(), "suspended during a frame");
                 if self.choices.any() {
-                    self.rig.adapter.prepare_for_absence();
+                    self.rig.prepare_for_absence();
                 }
                 self.rig.prepare_for_sleep();
                 self.hotplug.is_sleeping = true;
@@ -63,10 +63,10 @@ impl Scenario<'_> {
                 self.has_connector = self.choices.any();
                 self.rig.adapter.connector_changed(self.has_connector);
             }
-            220..=224 => self.rig.adapter.receive_failed(),
-            225..=234 => {
-                (self.rig.adapter).set_tv_settings(generate::tv_settings(&mut self.choices))
-            }
+            220..=224 => self.rig.adapter.counters.add(Counter::BadFrames, 1),
+            225..=234 => self
+                .rig
+                .set_tv_settings(generate::tv_settings(&mut self.choices)),
             235..=253 => self.break_wire(),
             _ => self.remove(),
         }
@@ -161,11 +161,11 @@ impl Scenario<'_> {
                 self.rig.now(),
             );
         } else {
-            self.rig.adapter.withdrawn(token);
+            self.rig.adapter.take_back(token, None);
         }
         assert_eq!(
             Effects {
-                notes: Vec::new(),
+                logged: Vec::new(),
                 ..self.audit()
             },
             Effects::default()

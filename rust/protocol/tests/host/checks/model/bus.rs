@@ -147,7 +147,7 @@ impl Bus {
         let addresses = driver.addresses.unwrap_or_default();
         let is_heard = frame.is_broadcast() || addresses.contains(frame.destination());
         if is_heard && driver.enabled && !self.registers_lost {
-            self.rig.adapter.received(&frame, now);
+            self.rig.receive(&frame);
         }
     }
 

@@ -111,7 +111,7 @@ impl Driver {
                 return succeeds;
             }
             Command::StateChanged => {
-                self.known_state = (adapter.phys_addr(), adapter.state().addresses);
+                self.known_state = (adapter.state().phys_addr, adapter.state().addresses);
             }
             Command::Configured => {
                 assert!(!self.knows_configured, "configured twice");
@@ -171,7 +171,7 @@ impl Driver {
                 if let Some(held) = self.held.filter(|held| !held.started && !held.lost) {
                     self.let_go();
                     self.withdrawals += 1;
-                    adapter.withdrawn(held.token);
+                    adapter.take_back(held.token, None);
                 }
             }
             Command::GiveUp(token) => assert!(self.let_go().is_none_or(|held| held.token == token)),

@@ -3,105 +3,68 @@
 //! A host that records what the adapter does to it.
 
 use cec_protocol::*;
-use std::{cell::RefCell, rc::Rc};
+use std::{cell::RefCell, fmt::Arguments, rc::Rc};
 
 pub type Log<T> = Rc<RefCell<Vec<T>>>;
-
-/// A buffer that grows as the kernel's does, and logs what is stored in it.
-pub struct Storage<T, const DEFAULT_CAPACITY: usize = 0> {
-    items: Vec<T>,
-    capacity: usize,
-    log: Log<T>,
-}
-
-impl<T, const N: usize> Default for Storage<T, N> {
-    fn default() -> Self {
-        Self::new(N)
-    }
-}
-
-impl<T, const N: usize> Storage<T, N> {
-    pub fn new(capacity: usize) -> Self {
-        Self {
-            items: Vec::new(),
-            capacity,
-            log: Log::default(),
-        }
-    }
-
-    pub fn log(&self) -> Log<T> {
-        self.log.clone()
-    }
-}
-
-impl<T: Copy, const N: usize> Buffer for Storage<T, N> {
-    type Item = T;
-
-    fn capacity(&self) -> usize {
-        self.capacity
-    }
-
-    fn items(&self) -> &[T] {
-        &self.items
-    }
-
-    fn items_mut(&mut self) -> &mut [T] {
-        &mut self.items
-    }
-
-    fn set(&mut self, index: usize, item: T) {
-        assert!(index < self.capacity, "place {index} of {}", self.capacity);
-        self.items.resize(self.items.len().max(index + 1), item);
-        self.items[index] = item;
-        self.log.borrow_mut().push(item);
-    }
-}
 
 /// What the adapter has done since somebody last took this.
 #[derive(Debug, Default, PartialEq)]
 pub struct Effects {
-    pub visited: Vec<HandleId>,
     pub woken: Vec<HandleId>,
+    pub writers_woken: bool,
     pub adapter_woken: bool,
     pub keys: Vec<Key>,
     pub sent: Vec<Message>,
     pub states: Vec<(PhysAddr, LogAddrSet)>,
-    /// The kind of each other note.
-    pub notes: Vec<&'static str>,
+    pub source_changes: u32,
+    /// The kind of each line in the log that [`LINES`] knows.
+    pub logged: Vec<&'static str>,
 }
+
+/// A part of each line, whether it is a warning, and its kind.
+const LINES: [(&str, bool, &str); 5] = [
+    ("too short or misaddressed", false, "frame ignored"),
+    ("discarded a late result", false, "late result"),
+    ("timed out", true, "watchdog"),
+    ("no room to answer", true, "answer dropped"),
+    ("cannot tell if address", true, "poll undecided"),
+];
 
 #[derive(Default)]
 pub struct ModelHost {
     pub now: Nanos,
-    pub handles: Vec<Option<Handle<Self>>>,
     pub effects: Effects,
 }
 
+impl ModelHost {
+    fn log(&mut self, is_warning: bool, text: Arguments<'_>) {
+        let text = text.to_string();
+        if let Some(line) = LINES.iter().find(|line| text.contains(line.0)) {
+            assert_eq!(line.1, is_warning, "{text}");
+            self.effects.logged.push(line.2);
+        }
+    }
+}
+
 impl Host for ModelHost {
-    type Buffer<T: Copy> = Storage<T>;
-    type Inline<T: Copy, const N: usize> = Storage<T, N>;
+    /// The handle's name, and each message that it has been given.
+    type Waiters = (HandleId, Log<Message>);
 
     fn now(&self) -> Nanos {
         self.now
     }
 
-    fn handle(&mut self, id: HandleId) -> Option<&mut Handle<Self>> {
-        self.effects.visited.push(id);
-        let handle = self.handles[id.0 as usize].as_mut();
-        Some(handle.expect("a closed handle was visited"))
-    }
-
-    fn inspect_handle(&self, id: HandleId) -> Option<&Handle<Self>> {
-        let handle = self.handles[id.0 as usize].as_ref();
-        Some(handle.expect("a closed handle was inspected"))
-    }
-
-    fn wake_handle(&mut self, id: HandleId) {
-        assert!(
-            self.handles[id.0 as usize].is_some(),
-            "a closed handle was woken"
-        );
-        self.effects.woken.push(id);
+    fn wake_handle(&mut self, handle: &Handle<Self>, ready: Ready) {
+        let (id, log) = &handle.waiters;
+        if ready == Ready::Message {
+            log.borrow_mut()
+                .push(*handle.messages.iter().last().unwrap());
+        }
+        if ready == Ready::Writable {
+            self.effects.writers_woken = true;
+        } else {
+            self.effects.woken.push(*id);
+        }
     }
 
     fn wake_adapter(&mut self) {
@@ -112,17 +75,25 @@ impl Host for ModelHost {
         self.effects.keys.push(key);
     }
 
-    fn note(&mut self, note: Note<'_>) {
-        let effects = &mut self.effects;
-        match note {
-            Note::Sent(message) => effects.sent.push(*message),
-            Note::State(phys_addr, addresses) => effects.states.push((phys_addr, addresses)),
-            Note::Received(_) => {}
-            Note::Ignored(_) => effects.notes.push("frame ignored"),
-            Note::TimedOut(_) => effects.notes.push("watchdog"),
-            Note::LateResult => effects.notes.push("late result"),
-            Note::AnswerDropped(_) => effects.notes.push("answer dropped"),
-            Note::PollUndecided(_) => effects.notes.push("poll undecided"),
-        }
+    fn active_source_changed(&mut self) {
+        self.effects.source_changes += 1;
+    }
+
+    fn trace_received(&mut self, _: &Frame) {}
+
+    fn trace_sent(&mut self, message: &Message) {
+        self.effects.sent.push(*message);
+    }
+
+    fn trace_state(&mut self, state: &State) {
+        self.effects.states.push((state.phys_addr, state.addresses));
+    }
+
+    fn debug(&mut self, text: Arguments<'_>) {
+        self.log(false, text);
+    }
+
+    fn warn(&mut self, text: Arguments<'_>) {
+        self.log(true, text);
     }
 }

@@ -9,7 +9,7 @@ mod room;
 
 pub use bus::{Bus, Fault, Twin};
 use driver::Driver;
-pub use host::{Effects, Log, ModelHost, Storage};
+pub use host::{Effects, Log, ModelHost};
 pub use room::Room;
 
 use cec_protocol::*;
@@ -22,7 +22,7 @@ pub enum Call {
 }
 
 pub struct Rig {
-    pub adapter: Adapter<ModelHost>,
+    pub adapter: Box<Adapter<ModelHost>>,
     pub driver: Driver,
     pub call: Option<Call>,
     /// The addresses that other devices acknowledge.
@@ -35,7 +35,7 @@ pub struct Rig {
 impl Rig {
     pub fn new(config: Config) -> Self {
         Self {
-            adapter: Adapter::new(ModelHost::default(), config, Storage::new(TRANSFER_SLOTS)),
+            adapter: Adapter::new(ModelHost::default(), config).unwrap(),
             driver: Driver::new(config),
             call: None,
             bus: LogAddrSet::EMPTY.with(LogAddr::TV),
@@ -48,38 +48,29 @@ impl Rig {
         self.adapter.host.now
     }
 
-    /// Opens a handle under the lowest free name. The log gets whatever is stored in its queue.
+    /// Opens a handle. The log gets whatever is stored in its queue.
     pub fn open(&mut self) -> (HandleId, Log<Message>) {
-        let messages = Storage::new(RECEIVE_QUEUE_LEN);
-        let log = messages.log();
-        let handles = &mut self.adapter.host.handles;
-        let index = handles.iter().position(Option::is_none).unwrap_or_else(|| {
-            handles.push(None);
-            handles.len() - 1
-        });
-        let handle = handles[index].insert(Handle::new(messages));
-        handle.provide_wait_room(&mut Some(Storage::new(MAX_AWAITED_REPLIES)));
-        let id = HandleId(index as u32);
-        self.adapter.open(id);
+        let log = Log::default();
+        let id = self
+            .adapter
+            .open((HandleId(usize::MAX), log.clone()))
+            .unwrap();
+        self.handle(id).waiters.0 = id;
         (id, log)
     }
 
-    pub fn close(&mut self, id: HandleId) {
-        self.adapter.close(id);
-        self.adapter.host.handles[id.0 as usize] = None;
-    }
-
-    /// The handle, without that counting as a visit by the adapter.
     pub fn handle(&mut self, id: HandleId) -> &mut Handle<ModelHost> {
-        self.adapter.host.handles[id.0 as usize].as_mut().unwrap()
+        self.adapter.handles.get(id).unwrap()
     }
 
-    pub fn set_mode(&mut self, id: HandleId, mode: Mode, admin: bool) -> Result<Mode, Refusal> {
-        if mode.follower == Follower::MonitorPin {
-            let mut edges = Some(Storage::new(PIN_QUEUE_LEN));
-            self.handle(id).provide_pin_queue(&mut edges);
+    pub fn receive(&mut self, frame: &Frame) {
+        if let Some(admitted) = self.adapter.admit(frame, self.now()) {
+            self.adapter.dispatch(&admitted);
         }
-        self.adapter.set_mode(id, mode, admin)
+    }
+
+    pub fn set_tv_settings(&mut self, settings: TvSettings) {
+        self.adapter.change_tv(|tv, _| tv.set_settings(settings));
     }
 
     /// A removed adapter no longer listens, so it cannot be blamed for a loss of power.
@@ -101,17 +92,27 @@ impl Rig {
 
     pub fn set_suspended(&mut self, suspended: bool) {
         self.suspended = suspended;
-        self.adapter.set_suspended(suspended);
+        self.adapter.power(if suspended {
+            Power::SuspendedOff
+        } else {
+            Power::Resumed
+        });
     }
 
     pub fn prepare_for_sleep(&mut self) {
         self.driver.may_be_hurried = true;
-        self.adapter.prepare_for_sleep();
+        self.adapter.power(Power::Frozen);
+    }
+
+    /// The same, for a sleep that the TV is to follow.
+    pub fn prepare_for_absence(&mut self) {
+        self.adapter.power(Power::UserLeaves);
+        self.prepare_for_sleep();
     }
 
     pub fn wake_up(&mut self) {
         self.driver.may_be_hurried &= self.driver.held.is_some();
-        self.adapter.wake_up();
+        self.adapter.power(Power::Awake);
     }
 
     /// Takes the call to the driver one stage on, and returns whether there was one.
@@ -144,7 +145,7 @@ impl Rig {
         while self.advance_call(true) {
             if let Some(Call::Made(command, _)) = self.call {
                 made.push(command);
-                assert!(made.len() < 2 * TRANSFER_SLOTS, "the commands never end");
+                assert!(made.len() < 2 * MAX_TRANSMITS, "the commands never end");
             }
         }
         made

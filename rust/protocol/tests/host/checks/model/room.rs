@@ -69,7 +69,7 @@ impl Room {
         let is_heard =
             driver.enabled && (frame.is_broadcast() || own.contains(frame.destination()));
         if is_heard {
-            self.rig.adapter.received(&frame, self.rig.now());
+            self.rig.receive(&frame);
         }
         is_heard
     }
@@ -125,8 +125,7 @@ impl Room {
     /// Does what the kernel does before a suspend or a power-off, and returns how long that took.
     pub fn go_to_sleep(&mut self) -> Nanos {
         let start = self.rig.now();
-        self.rig.driver.may_be_hurried = true;
-        self.rig.adapter.prepare_for_absence();
+        self.rig.prepare_for_absence();
         while !self.rig.adapter.is_ready_for_sleep() {
             self.rig.adapter.host.effects.adapter_woken = false;
             self.step();
@@ -144,12 +143,12 @@ impl Room {
     /// As DRM's DisplayPort helper does when its dongle has been away.
     pub fn replace_adapter(&mut self) {
         let old = &mut self.rig.adapter;
-        let (settings, memory) = (old.tv_settings(), old.tv_memory());
+        let successor = old.tv().successor(old.host.now);
         let mut rig = Rig::new(old.config);
         rig.adapter.host.now = old.host.now;
         old.remove();
-        rig.adapter.set_tv_settings(settings);
-        rig.adapter.recall_tv(memory);
-        (self.rig, self.reported) = (rig, PhysAddr::INVALID);
+        rig.adapter.change_tv(|tv, _| *tv = successor);
+        self.rig = rig;
+        self.reported = PhysAddr::INVALID;
     }
 }

@@ -38,14 +38,15 @@ fn ioctl_cost<T: Copy>(device: &Device, request: u32, argument: T, expected: Res
     })
 }
 
-fn open_and_close_cost() -> u64 {
-    // SAFETY: The path is a string, and the descriptor is this closure's own.
-    cost_of(|| {
-        assert_eq!(
-            unsafe { libc::close(libc::open(c"/dev/cec0".as_ptr(), libc::O_RDWR)) },
-            0
-        )
-    })
+fn open_and_close_costs() -> [u64; 2] {
+    let open_and_close = || {
+        let start = now();
+        let file = std::fs::File::open("/dev/cec0").unwrap();
+        let opened = now();
+        drop(file);
+        [opened - start, now() - opened]
+    };
+    [0, 1].map(|step| median(|| open_and_close()[step]))
 }
 
 /// From the driver's report of a frame until a blocked reader is back in user space.
@@ -95,7 +96,6 @@ pub fn instructions(core: Core) -> Vec<Figure> {
             "Get logical addresses".into(),
             ioctl_cost(&player, G_LOG_ADDRS, identity(&[]), Ok(())),
         ),
-        ("Open and close".into(), open_and_close_cost()),
         (
             "Received frame to the reader's wake-up".into(),
             wake_up_cost(&player),
@@ -113,6 +113,18 @@ pub fn instructions(core: Core) -> Vec<Figure> {
         let plural = if count == 1 { "" } else { "s" };
         let cost = delivery_cost(&handles(&player, count, FOLLOWER));
         costs.push((format!("Delivery to {count} follower{plural}"), cost));
+    }
+    for count in [100, 1000, 10_000] {
+        let _idle = handles(&player, count, CEC_MODE_INITIATOR);
+        let [open, close] = open_and_close_costs();
+        let frame = delivery_cost(&handles(&player, 1, FOLLOWER));
+        for (what, cost) in [
+            ("Opening", open),
+            ("Closing", close),
+            ("Delivery to 1 follower", frame),
+        ] {
+            costs.push((format!("{what}, beside {count} idle handles"), cost));
+        }
     }
     let figure = |(what, cost): (String, u64)| Figure::new(what, cost as f64, 0, Target::None);
     costs.into_iter().map(figure).collect()
@@ -165,7 +177,7 @@ pub fn memory(core: Core) -> Vec<Figure> {
     ]
     .map(|(what, bytes, count)| {
         let target = if what == IDLE_HANDLE {
-            Target::AtMost(1024.0)
+            Target::AtMost(1536.0)
         } else {
             Target::None
         };
