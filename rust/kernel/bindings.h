@@ -8,6 +8,7 @@
 #include <linux/i2c.h>
 #include <linux/irq.h>
 #include <linux/platform_data/tda9950.h>
+#include <linux/pm_domain.h>
 #include <linux/pm_qos.h>
 #include <linux/reboot.h>
 #include <linux/version.h>

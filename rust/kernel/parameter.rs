@@ -8,6 +8,8 @@ use crate::{
     series::atomic::{atomic_load, Relaxed},
 };
 use core::cell::UnsafeCell;
+use core::sync::atomic::{AtomicBool, Ordering};
+use kernel::ffi::{c_char, c_int};
 
 /// A type that the kernel can parse and show.
 ///
@@ -44,6 +46,67 @@ values! {
     i32: param_ops_int,
     u32: param_ops_uint,
     bool: param_ops_bool,
+}
+
+/// An unsigned number of which it is known whether the user has set it.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Optional {
+    /// First, where the kernel's own operations expect it.
+    value: u32,
+    is_set: bool,
+}
+
+impl Optional {
+    /// It reads as 0.
+    pub const UNSET: Self = Self {
+        value: 0,
+        is_set: false,
+    };
+
+    /// The user's value.
+    pub fn chosen(self) -> Option<u32> {
+        self.is_set.then_some(self.value)
+    }
+
+    /// # Safety
+    ///
+    /// As for `param_set_uint()`, and the parameter must be an `Optional`.
+    unsafe extern "C" fn set(
+        text: *const c_char,
+        parameter: *const bindings::kernel_param,
+    ) -> c_int {
+        // SAFETY: By the function's requirement. Others only read the flag, atomically.
+        unsafe {
+            let result = bindings::param_set_uint(text, parameter);
+            if result == 0 {
+                let this = (*parameter).__bindgen_anon_1.arg.cast::<Self>();
+                AtomicBool::from_ptr(&raw mut (*this).is_set).store(true, Ordering::Release);
+            }
+            result
+        }
+    }
+}
+
+// SAFETY: The operations use each field as what it is, with single accesses.
+unsafe impl Value for Optional {
+    const OPS: *const bindings::kernel_param_ops = &bindings::kernel_param_ops {
+        set: Some(Self::set),
+        get: Some(bindings::param_get_uint),
+        ..pin_init::zeroed()
+    };
+
+    #[inline]
+    unsafe fn load(place: *mut Self) -> Self {
+        // SAFETY: By the function's requirement.
+        unsafe {
+            let is_set = AtomicBool::from_ptr(&raw mut (*place).is_set).load(Ordering::Acquire);
+            Self {
+                is_set,
+                value: u32::load(&raw mut (*place).value),
+            }
+        }
+    }
 }
 
 /// The value of a parameter. [`writable_parameter!`](crate::writable_parameter) gives it a name.

@@ -201,9 +201,14 @@ impl<H: Host> Adapter<H> {
             has_program_frames: self.unsent().any(|it| !it.is_core()),
             has_follower: self.handles.has_follower(),
         };
-        let state = &self.claim.state;
-        if let Some(identity) = self.tv.update(state, conditions, &mut self.host) {
+        let wishes = self
+            .tv
+            .update(&self.claim.state, conditions, &mut self.host);
+        self.hotplug.default_ms = wishes.debounce_ms;
+        if let Some(identity) = wishes.identity {
             self.change_identity(identity, Owner::Client);
+        }
+        if self.announce_claim(wishes.is_quiet) || wishes.identity.is_some() {
             self.update_client();
         }
     }

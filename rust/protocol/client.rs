@@ -4,7 +4,7 @@
 
 #![allow(dead_code, reason = "the client may be left out of the build")]
 
-use crate::{Capabilities, Frame, HandleId};
+use crate::{Capabilities, Frame, HandleId, Identity, Nanos};
 
 /// A step of a system sleep or a power-off.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +25,10 @@ pub enum Power {
     SuspendedOff,
     /// The driver can be called again. Hardware that has been switched off stays so.
     Resumed,
+    /// The system has turned back before it slept. `Awake` follows.
+    Refused,
+    /// Or it has slept, and the host's clock has stood still for so long.
+    Slept(Nanos),
     /// Every device works again, or the sleep has failed.
     Awake,
 }
@@ -37,6 +41,8 @@ pub(crate) enum Owner {
     Nobody,
     Handle(HandleId),
     Client,
+    /// An exclusive follower that has been closed, and so no longer answers for its identity.
+    LostFollower,
 }
 
 /// What the client needs to know of its adapter, besides the [`State`](crate::State).
@@ -50,6 +56,17 @@ pub(crate) struct Conditions {
     pub(crate) is_settled: bool,
     pub(crate) has_program_frames: bool,
     pub(crate) has_follower: bool,
+}
+
+/// What the client wants of its adapter.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Wishes {
+    /// An identity to take at once.
+    pub(crate) identity: Option<Identity>,
+    /// A claim that no program has asked for is not to be announced yet.
+    pub(crate) is_quiet: bool,
+    /// The debounce time, unless the user has set one.
+    pub(crate) debounce_ms: u32,
 }
 
 /// What the client has yet to send before a sleep.

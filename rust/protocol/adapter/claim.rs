@@ -32,6 +32,10 @@ pub(super) struct Claim {
     undecided_polls: u8,
     /// The search is over once the hardware has been programmed.
     is_complete: bool,
+    /// A program or the driver has begun this claim, and not hotplug or the client.
+    is_asked_for: bool,
+    is_announced: bool,
+    is_quiet: bool,
 }
 
 impl Claim {
@@ -51,6 +55,9 @@ impl Claim {
             search: Search::default(),
             undecided_polls: 0,
             is_complete: false,
+            is_asked_for: false,
+            is_announced: false,
+            is_quiet: false,
         }
     }
 
@@ -76,6 +83,7 @@ impl Claim {
             self.search = Search::new(self.search.addresses);
             self.undecided_polls = 0;
             self.is_complete = false;
+            self.is_asked_for = false;
             self.enter(Phase::Searching);
         }
     }
@@ -162,6 +170,7 @@ impl<H: Host> Adapter<H> {
             self.claim.search = Search::default();
             self.hardware.try_again();
             self.start_claim();
+            self.claim.is_asked_for = owner != Owner::Client;
         } else {
             self.claim.state.identity.clear();
         }
@@ -255,14 +264,33 @@ impl<H: Host> Adapter<H> {
         }
         claim.search = Search::new(claim.state.role_addresses);
         claim.enter(Phase::Configured);
+        claim.is_announced = false;
         self.post_state();
         self.hardware.configured = true;
-        for frame in { self.claim.state }.announcements() {
-            self.send(frame, Origin::Announcement);
-        }
         if is_incomplete {
             self.recheck.complete_later(self.host.now());
         }
+    }
+
+    /// Tells the bus of the claim if that is due, and returns whether it was.
+    pub(super) fn announce_claim(&mut self, is_quiet: bool) -> bool {
+        let is_announcement = |it: &Transmit| it.origin == Origin::Announcement;
+        if is_quiet && !self.claim.is_quiet && self.unsent().any(is_announcement) {
+            self.cancel(NEVER, &|_, it| is_announcement(it));
+            self.claim.is_announced = false;
+            self.claim.is_asked_for = false;
+        }
+        let (has_power, claim) = (self.has_power(), &mut self.claim);
+        claim.is_quiet = is_quiet;
+        let is_due = claim.state.configured && has_power && !claim.is_announced;
+        if !is_due || is_quiet && !claim.is_asked_for {
+            return false;
+        }
+        claim.is_announced = true;
+        for frame in { claim.state }.announcements() {
+            self.send(frame, Origin::Announcement);
+        }
+        true
     }
 
     /// Ends a claim with no address. If it `is_incomplete`, one may be free all the same.

@@ -183,10 +183,13 @@ impl<H: Host> Adapter<H> {
     /// Closes a handle. Its frames are still sent, but their replies are not waited for.
     pub fn close(&mut self, id: HandleId) {
         self.disown(Some(id), &|_| true);
-        self.handles.remove(id);
         if self.claim.owner == Owner::Handle(id) {
-            self.claim.owner = Owner::Nobody;
+            self.claim.owner = match self.handles.get(id) {
+                Ok(it) if it.mode.follower.is_exclusive() => Owner::LostFollower,
+                _ => Owner::Nobody,
+            };
         }
+        self.handles.remove(id);
         self.settle();
     }
 

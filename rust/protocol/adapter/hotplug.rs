@@ -7,8 +7,8 @@ use super::*;
 /// How long an adapter keeps a physical address that its driver has reported lost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Debounce {
-    /// The time, or 0 to let go at once.
-    pub ms: u32,
+    /// The time, or 0 to let go at once. With none, the client chooses.
+    pub ms: Option<u32>,
     /// Keep it without limit, whatever `ms` is.
     pub hold: bool,
 }
@@ -16,6 +16,7 @@ pub struct Debounce {
 #[derive(Default)]
 pub(super) struct Hotplug {
     debounce: Debounce,
+    pub(super) default_ms: u32,
     /// When the driver lost the address that is still in use.
     lost_at: Option<Nanos>,
 }
@@ -42,7 +43,12 @@ impl<H: Host> Adapter<H> {
         self.hotplug.debounce
     }
 
-    /// Changes it, also for a loss that is being ridden out.
+    /// The time that is in force.
+    pub fn debounce_ms(&self) -> u32 {
+        self.debounce().ms.unwrap_or(self.hotplug.default_ms)
+    }
+
+    /// Changes the setting, also for a loss that is being ridden out.
     pub fn set_debounce(&mut self, debounce: Debounce) {
         self.hotplug.debounce = debounce;
         self.expire_hotplug(self.host.now());
@@ -56,7 +62,7 @@ impl<H: Host> Adapter<H> {
         let is_established =
             state.configured && !self.unsent().any(|it| it.origin == Origin::Announcement);
         let can_hold = state.phys_addr.is_valid() && (is_established || !needs_hotplug);
-        if address.is_valid() || !can_hold || self.debounce() == Debounce::default() {
+        if address.is_valid() || !can_hold || self.debounce_ms() == 0 && !self.debounce().hold {
             return self.set_phys_addr(address);
         }
         self.hotplug.lost_at.get_or_insert(self.host.now());
@@ -76,7 +82,7 @@ impl<H: Host> Adapter<H> {
     /// A display that gives up its address as it suspends has the whole sleep to get it back.
     pub(super) fn hotplug_deadline(&self) -> Nanos {
         match self.hotplug.lost_at {
-            Some(at) if !self.debounce().hold && self.is_awake() => at + millis(self.debounce().ms),
+            Some(at) if !self.debounce().hold && self.is_awake() => at + millis(self.debounce_ms()),
             _ => NEVER,
         }
     }

@@ -59,7 +59,7 @@ impl<H: Host> Adapter<H> {
                 }
                 self.recheck.suspect(self.state().addresses);
             }
-            Power::Overdue => self.tv.power(step, now),
+            Power::Overdue | Power::Refused | Power::Slept(_) => self.tv.power(step, now),
             Power::Suspended => self.sleep.device = Device::Suspended,
             Power::SuspendedOff => {
                 self.sleep.device = Device::SuspendedOff;

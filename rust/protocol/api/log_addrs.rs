@@ -210,7 +210,7 @@ impl Identity {
     }
 
     /// The index of the role that offers the TV a picture. A TV and a switch have none.
-    pub(crate) fn source_role(&self) -> Option<usize> {
+    pub fn source_role(&self) -> Option<usize> {
         let find = |types: &[u8]| {
             let mut roles = self.active_roles().iter();
             roles.position(|role| types.contains(&role.address_type))

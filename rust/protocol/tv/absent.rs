@@ -21,11 +21,11 @@ impl Tv {
     pub fn successor(&self, _: Nanos) -> Self {
         Self
     }
-    pub(crate) fn update(&self, _: &State, _: Conditions, _: &impl Host) -> Option<Identity> {
-        None
+    pub(crate) fn update(&self, _: &State, _: Conditions, _: &impl Host) -> Wishes {
+        Wishes::default()
     }
     pub(crate) fn frame_seen(&self, _: &Frame, _: &impl Host) {}
-    pub(crate) fn power(&self, _: Power, _: Nanos) {}
+    pub fn power(&mut self, _: Power, _: Nanos) {}
     pub(crate) fn transmit_done(&self, _: &Frame, _: Origin, _: TxStatus, _: Nanos) {}
     pub(crate) fn deadline(&self) -> Nanos {
         NEVER

@@ -2,7 +2,7 @@
 
 //! What a frame says about the TV, the amplifier and their inputs, whoever has sent it.
 
-use crate::{opcode::*, Frame, LogAddr, PhysAddr};
+use crate::{opcode::*, Frame, LogAddr, LogAddrSet, PhysAddr};
 
 pub(super) const AMPLIFIER: LogAddr = LogAddr::from_nibble(5);
 
@@ -42,8 +42,10 @@ pub(super) enum PowerStatus {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum TvEvent {
-    /// A source has taken the screen.
-    Active(Route),
+    /// This adapter has taken the screen, or the TV's keys show that it has it.
+    Shown(PhysAddr),
+    /// Another source has taken it. Behind a switch that copies the EDID, it has the same address.
+    Taken(PhysAddr),
     /// The TV or a switch has chosen an input, which may be its own.
     Routed(Route),
     Inactive(PhysAddr),
@@ -53,7 +55,10 @@ pub(super) enum TvEvent {
     Standby {
         /// The TV or the amplifier says so, as they do on their way down.
         is_from_sink: bool,
+        is_for_tv_only: bool,
     },
+    /// The amplifier has been told to play this source, or to stand by.
+    Audio(Option<PhysAddr>),
     /// The TV has been told to wake.
     ViewOn,
     /// It has rejected Image View On.
@@ -65,11 +70,14 @@ pub(super) enum TvEvent {
 
 impl TvEvent {
     /// `home` is where the adapter is, or was last.
-    pub(super) fn of(frame: &Frame, home: Option<PhysAddr>) -> Option<Self> {
+    pub(super) fn of(frame: &Frame, home: Option<PhysAddr>, own: LogAddrSet) -> Option<Self> {
         let bytes = frame.padded();
         let from_tv = frame.initiator() == LogAddr::TV;
         let from_amplifier = frame.initiator() == AMPLIFIER;
+        let from_us = own.with(LogAddr::UNREGISTERED).contains(frame.initiator());
         let to_tv = frame.destination() == LogAddr::TV;
+        let to_amplifier = frame.destination() == AMPLIFIER;
+        let to_us = own.contains(frame.destination());
         let address = |at: usize| PhysAddr(u16::from_be_bytes([bytes[at], bytes[at + 1]]));
         let route = |at, is_port| Route {
             to: address(at),
@@ -79,14 +87,24 @@ impl TvEvent {
             ACTIVE_SOURCE if from_tv || home.is_some_and(|it| is_above(address(2), it)) => {
                 Self::Routed(route(2, false))
             }
-            ACTIVE_SOURCE => Self::Active(route(2, false)),
+            ACTIVE_SOURCE if from_us && home == Some(address(2)) => Self::Shown(address(2)),
+            ACTIVE_SOURCE => Self::Taken(address(2)),
+            USER_CONTROL_PRESSED
+                if from_tv && to_us && !to_amplifier && needs_picture(bytes[2]) =>
+            {
+                Self::Shown(home?)
+            }
             SET_STREAM_PATH | ROUTING_INFORMATION => Self::Routed(route(2, false)),
             ROUTING_CHANGE => Self::Routed(route(4, from_tv)),
-            INACTIVE_SOURCE => Self::Inactive(address(2)),
+            INACTIVE_SOURCE if from_us || home != Some(address(2)) => Self::Inactive(address(2)),
             REQUEST_ACTIVE_SOURCE if from_tv => Self::SourceWanted,
-            STANDBY if from_tv || to_tv || frame.is_broadcast() => Self::Standby {
+            // The TV can send another device to standby and stay on.
+            STANDBY if from_tv && to_us || to_tv || frame.is_broadcast() => Self::Standby {
                 is_from_sink: from_tv || from_amplifier,
+                is_for_tv_only: to_tv,
             },
+            STANDBY if to_amplifier => Self::Audio(None),
+            SYSTEM_AUDIO_MODE_REQUEST => Self::Audio((frame.len() > 3).then(|| address(2))),
             IMAGE_VIEW_ON | TEXT_VIEW_ON if to_tv => Self::ViewOn,
             REPORT_POWER_STATUS if from_tv => Self::Power(match bytes[2] {
                 POWER_ON => PowerStatus::On,
@@ -98,7 +116,7 @@ impl TvEvent {
             SET_SYSTEM_AUDIO_MODE if from_amplifier => Self::AudioSettled(bytes[2] != 0),
             FEATURE_ABORT => match bytes[2] {
                 GIVE_DEVICE_POWER_STATUS if from_tv => Self::Power(PowerStatus::Unsaid),
-                IMAGE_VIEW_ON if from_tv => Self::Refused,
+                IMAGE_VIEW_ON if from_tv && to_us => Self::Refused,
                 SYSTEM_AUDIO_MODE_REQUEST if from_amplifier => Self::AudioSettled(true),
                 _ => return None,
             },
@@ -106,6 +124,11 @@ impl TvEvent {
         };
         is_acceptable(frame, true).then_some(event)
     }
+}
+
+/// TVs send power, volume, mute, Stop and Pause also to a source that they do not show.
+fn needs_picture(key: u8) -> bool {
+    !matches!(key, 0x40..=0x43 | 0x45 | 0x46 | 0x61 | 0x63..=0x66 | 0x6b..=0x6d)
 }
 
 /// Whether the picture of `source` passes through the device at `place`.

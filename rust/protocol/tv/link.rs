@@ -3,7 +3,7 @@
 //! What the TV's rules need to know of the adapter.
 
 use super::event::AMPLIFIER;
-use crate::{Capabilities, Conditions, LogAddr, LogAddrSet, PhysAddr, State};
+use crate::{Capabilities, Conditions, LogAddr, LogAddrSet, Nanos, PhysAddr, State};
 
 /// The address from which the adapter can send to the TV just now.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -18,6 +18,7 @@ pub(super) enum OwnAddress {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Link {
     pub(super) conditions: Conditions,
+    pub(super) now: Nanos,
     pub(super) address: OwnAddress,
     /// Where the adapter is, while it has its addresses and can use them.
     pub(super) place: Option<PhysAddr>,
@@ -28,7 +29,7 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub(super) fn new(state: &State, conditions: Conditions) -> Self {
+    pub(super) fn new(state: &State, conditions: Conditions, now: Nanos) -> Self {
         let role = state.identity.source_role();
         let needs_hotplug = conditions.capabilities.has(Capabilities::NEEDS_HPD);
         let address = match role.filter(|_| conditions.has_power) {
@@ -41,6 +42,7 @@ impl Link {
         };
         Self {
             conditions,
+            now,
             address,
             place: (state.configured && conditions.has_power).then_some(state.phys_addr),
             addresses: state.addresses,
@@ -50,14 +52,19 @@ impl Link {
         }
     }
 
+    pub(super) fn own(&self) -> Option<LogAddr> {
+        match self.address {
+            OwnAddress::Claimed(own) => Some(own),
+            _ => None,
+        }
+    }
+
     pub(super) fn is_amplifier(&self) -> bool {
         self.addresses.contains(AMPLIFIER)
     }
 
     /// Whether it is up to the core to broadcast changes of power, which CEC 2.0 asks for.
     pub(super) fn reports_power(&self) -> bool {
-        matches!(self.address, OwnAddress::Claimed(_))
-            && self.is_cec2
-            && !self.conditions.has_follower
+        self.own().is_some() && self.is_cec2 && !self.conditions.has_follower
     }
 }

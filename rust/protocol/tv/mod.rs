@@ -20,11 +20,17 @@ mod woken;
 
 pub use settings::TvSettings;
 
-use crate::{timing::NEVER, *};
+use crate::{timing::*, *};
+use core::mem::{replace, take};
 use {
     active_source::*, event::TvEvent, link::*, message::*, quiet::*, standby::*, status::*,
     wake::*, woken::*,
 };
+
+/// An amplifier that is switched off and on drops hotplug twice, for up to 2 s.
+const DEBOUNCE_MS: u32 = 5_000;
+/// In so long a time without hearing the bus, too much can have been missed.
+const LONG_DEAFNESS: Nanos = millis(30_000);
 
 #[derive(Clone, Copy, Debug, Default)]
 enum Task {
@@ -47,6 +53,8 @@ pub struct Tv {
     place: Option<PhysAddr>,
     /// Where the adapter is, or was last.
     home: Option<PhysAddr>,
+    /// While the hardware is off, from when on the active source is no longer known.
+    forget_at: Option<Nanos>,
     woken: Woken,
     quiet: Quiet,
     /// A device has told this one to stand by. The machine stays on, but says that it has obeyed.
@@ -55,66 +63,87 @@ pub struct Tv {
     task: Task,
     /// The bus has been told that the machine is in standby.
     owes_power_report: bool,
-    /// The source has got another address just after its wake.
-    owes_announcement: bool,
+    /// For a source that has got another address just after its wake, or to undo a Standby.
+    owed: Option<TvMessage>,
     unsent: Option<TvMessage>,
     /// The moment for `wake_on_boot` has passed.
     has_booted: bool,
     /// The user has put the machine to sleep.
     is_away: bool,
+    /// That has changed what the TV shows, or has cut a wake short.
+    has_left_screen: bool,
+    is_refused: bool,
     last_wake: Option<(Occasion, WakeResult)>,
     last_standby: Option<StandbyResult>,
 }
 
 /// What the adapter tells it.
 impl Tv {
-    /// Takes in how things are. Returns the identity that the adapter must take first, if any.
+    /// Takes in how things are.
     pub(crate) fn update(
         &mut self,
         state: &State,
         conditions: Conditions,
         host: &mut impl Host,
-    ) -> Option<Identity> {
-        self.link = Link::new(state, conditions);
+    ) -> Wishes {
+        let now = host.now();
+        self.link = Link::new(state, conditions, now);
         if conditions.is_probing {
-            return None;
+            return Wishes::default();
         }
         let may_claim =
             self.settings.claim_playback && conditions.capabilities.has(Capabilities::LOG_ADDRS);
-        if let Some(identity) = playback::change(may_claim, state, conditions.owner) {
-            return Some(identity);
+        let identity = playback::change(may_claim, state, conditions.owner);
+        if identity.is_none() {
+            self.follow_link(host);
+        }
+        let is_set = self.link.is_source && self.settings != TvSettings::default();
+        // An announcement could wake a TV that is about to be asked whether it is still off.
+        let is_asking = matches!(&self.task, Task::Wake(_, Wake { power_on: tv, .. }) if tv.must_ask() && tv.left_down().is_some());
+        Wishes {
+            identity,
+            is_quiet: is_set && (self.quiet.holds() || is_asking),
+            debounce_ms: if is_set { DEBOUNCE_MS } else { 0 },
+        }
+    }
+
+    fn follow_link(&mut self, host: &mut impl Host) {
+        let now = self.link.now;
+        if !self.link.conditions.has_power || !self.link.has_roles {
+            self.forget_at.get_or_insert(now + LONG_DEAFNESS);
+        } else if self.forget_at.take().is_some_and(|at| at < now) {
+            self.source = ActiveSource::default();
         }
         // A claim may have to wait for a TV that holds hotplug low, so the wake begins before it.
         let is_boot = self.link.is_source && !self.has_booted && !self.is_away;
         if is_boot && self.settings.wake_on_boot {
             self.has_booted = true;
-            self.start_wake(Occasion::Boot, host.now());
+            self.start_wake(Occasion::Boot, now);
         }
-        if self.link.place != self.place {
-            self.set_place(self.link.place, host.now());
-        }
+        self.set_place(self.link.place, now);
         if let (Task::Wake(_, wake), OwnAddress::Claimed(_)) = (&self.task, self.link.address) {
             if self.unsent.is_none() && wake.next(self.link.address, self.wants_audio()).is_none() {
                 self.end_task(wake.result(true));
             }
         }
-        if core::mem::replace(&mut self.published_source, self.source.get()) != self.source.get() {
+        if replace(&mut self.published_source, self.source.get()) != self.source.get() {
             host.active_source_changed();
         }
-        None
     }
 
     fn set_place(&mut self, place: Option<PhysAddr>, now: Nanos) {
         if place == self.place {
             return;
         }
-        if let Some(old) = core::mem::replace(&mut self.place, place) {
+        if let Some(old) = replace(&mut self.place, place) {
             self.source.leave(old, now);
         }
         if let Some(new) = place {
             self.woken.expire(now);
             let has_moved = self.source.join(new, self.woken.is_yes(), now);
-            self.owes_announcement = has_moved && self.woken.is_yes() && !self.is_waking();
+            if has_moved && self.woken.is_yes() {
+                self.owed = Some(TvMessage::ActiveSource);
+            }
             self.home = place;
             self.has_booted = true;
         }
@@ -127,17 +156,12 @@ impl Tv {
     pub(crate) fn frame_seen(&mut self, frame: &Frame, host: &mut impl Host) {
         let is_for_us = frame.is_broadcast() || self.link.addresses.contains(frame.destination());
         self.is_dormant &= !(is_for_us && frame.opcode() == Some(opcode::USER_CONTROL_PRESSED));
-        let event = match TvEvent::of(frame, self.home) {
-            // The TV can send one device to standby and stay on.
-            Some(TvEvent::Standby { .. }) if frame.initiator() == LogAddr::TV && !is_for_us => {
-                return
-            }
-            Some(TvEvent::Refused) if !is_for_us => return,
-            Some(event) => event,
-            None => return,
+        let Some(event) = TvEvent::of(frame, self.home, self.link.addresses) else {
+            return;
         };
         let now = host.now();
-        self.source.hear(event);
+        self.source.hear(event, self.home);
+        self.has_left_screen &= !matches!(event, TvEvent::Taken(_));
         let is_answered = matches!(event, TvEvent::SourceWanted) && self.screen().is_some();
         let heard = match &mut self.task {
             Task::Wake(_, wake) if !is_answered => {
@@ -149,7 +173,7 @@ impl Tv {
             self.woken.hear(event, self.home);
             self.quiet.hear(event, now);
         }
-        if matches!(event, TvEvent::Active(_) | TvEvent::Routed(_)) && self.screen().is_some() {
+        if matches!(event, TvEvent::Shown(_) | TvEvent::Routed(_)) && self.screen().is_some() {
             self.is_dormant = false;
         }
         if let Heard::Ends(result) = heard {
@@ -159,10 +183,11 @@ impl Tv {
     }
 
     /// Takes in the first step of a sleep, its end, or that it waits no longer.
-    pub(crate) fn power(&mut self, step: Power, now: Nanos) {
+    pub fn power(&mut self, step: Power, now: Nanos) {
         match step {
             Power::PowerOff if !self.settings.standby_on_suspend => {}
             Power::UserLeaves | Power::PowerOff => {
+                self.has_left_screen = self.is_waking();
                 self.end_task(WakeResult::Sleep);
                 self.is_away = true;
                 self.woken.expire(now);
@@ -174,19 +199,33 @@ impl Tv {
                 self.end_task(WakeResult::Sleep);
                 self.woken = Woken::No;
             }
-            Power::Awake => {
-                // Anything may have been chosen meanwhile.
-                self.source = ActiveSource::default();
-                self.woken = Woken::No;
-                if core::mem::take(&mut self.is_away) {
-                    self.end_task(WakeResult::Sleep);
-                    self.is_dormant = false;
-                    if self.settings.wake_on_resume {
-                        self.start_wake(Occasion::Resume, now);
-                    }
-                }
-            }
+            Power::Refused => self.is_refused = true,
+            Power::Slept(time) => self.quiet.skip(time),
+            Power::Awake => self.resume(now),
             _ => {}
+        }
+    }
+
+    /// After a sleep that the system has refused, only what was done for it is undone.
+    fn resume(&mut self, now: Nanos) {
+        let has_slept = !take(&mut self.is_refused);
+        if has_slept {
+            // Anything may have been chosen meanwhile.
+            self.source = ActiveSource::default();
+        }
+        self.woken = Woken::No;
+        if !take(&mut self.is_away) {
+            return;
+        }
+        self.end_task(WakeResult::Sleep);
+        self.is_dormant = false;
+        if self.settings.wake_on_resume && (has_slept || self.has_left_screen) {
+            self.start_wake(Occasion::Resume, now);
+        } else if self.settings.wake_on_resume {
+            self.last_wake = Some((Occasion::Resume, WakeResult::Needless));
+            if self.last_standby == Some(StandbyResult::AmplifierWasOn) {
+                self.owed = Some(TvMessage::SystemAudio);
+            }
         }
     }
 
@@ -198,12 +237,13 @@ impl Tv {
         status: TxStatus,
         now: Nanos,
     ) {
-        let (delivery, event) = (Delivery::of(status), TvEvent::of(frame, None));
+        let delivery = Delivery::of(status);
+        let event = TvEvent::of(frame, self.home, LogAddrSet::EMPTY.with(frame.initiator()));
         let Some(message) = self.unsent.take_if(|_| origin == Origin::Client) else {
             // Unlike a program's frame, an answer does not end a wake.
-            if let Some(event) = event.filter(|_| delivery == Delivery::Sent && self.is_following())
-            {
-                self.source.hear(event);
+            let counts = delivery == Delivery::Sent && self.is_following();
+            if let Some(event) = event.filter(|_| counts) {
+                self.source.hear(event, self.home);
             }
             return;
         };
@@ -212,15 +252,19 @@ impl Tv {
         let has_effect = delivery == Delivery::Sent
             || delivery == Delivery::Unheard && message == TvMessage::Standby;
         if let Some(event) = event.filter(|_| has_effect) {
-            self.source.hear(event);
+            self.source.hear(event, self.home);
             self.woken.hear(event, self.home);
             self.quiet.hear(event, now);
         }
-        if has_effect && message.wakes() && (self.is_waking() || message != TvMessage::ActiveSource)
-        {
-            self.woken.sent(now);
+        self.owed.take_if(|it| has_effect && *it == message);
+        match message {
+            _ if !has_effect => {}
+            TvMessage::ReportStandby => self.owes_power_report = true,
+            TvMessage::Standby | TvMessage::InactiveSource => self.has_left_screen = true,
+            TvMessage::ActiveSource if !self.is_waking() => {}
+            _ if message.wakes() => self.woken.sent(now),
+            _ => {}
         }
-        self.owes_power_report |= has_effect && message == TvMessage::ReportStandby;
         match &mut self.task {
             Task::Wake(_, wake) => wake.sent(message, delivery, self.place.is_some(), now),
             Task::Standby(standby) => standby.sent(message, delivery, &duties),
@@ -229,15 +273,20 @@ impl Tv {
     }
 
     fn start_wake(&mut self, occasion: Occasion, now: Nanos) {
-        self.task = Task::Wake(occasion, Wake::new(self.quiet.end(), now));
+        self.task = Task::Wake(occasion, Wake::new(self.quiet.down_at.take(), now));
         self.last_wake = Some((occasion, WakeResult::UnderWay));
         self.is_dormant = false;
     }
 
     /// `result` is for a wake, since the way to standby knows its own.
     fn end_task(&mut self, result: WakeResult) {
-        match core::mem::take(&mut self.task) {
-            Task::Wake(occasion, _) => self.last_wake = Some((occasion, result)),
+        match take(&mut self.task) {
+            Task::Wake(occasion, wake) => {
+                self.last_wake = Some((occasion, result));
+                if result != WakeResult::OtherSource {
+                    self.quiet.down_at = self.quiet.down_at.or(wake.power_on.left_down());
+                }
+            }
             Task::Standby(standby) => self.last_standby = Some(standby.result),
             Task::None => {}
         }
@@ -278,7 +327,10 @@ impl Tv {
         let frame = self.frame_of(message);
         host.debug(format_args!("sending {frame}, for the TV to follow"));
         self.unsent = Some(message);
-        if message.wakes() {
+        // A TV that may have been on shows somebody else until it is told otherwise.
+        let was_off =
+            matches!(&self.task, Task::Wake(_, wake) if wake.power_on.was_surely_off(now));
+        if message.wakes() && was_off || message == TvMessage::ActiveSource {
             self.woken.queued();
         }
         Some(frame)
@@ -298,6 +350,7 @@ impl Tv {
             (Some(TvMessage::KeyReleased), _) => true,
             (Some(message), Task::Wake(_, wake)) => wake.stands_by(message),
             (Some(TvMessage::ActiveSource), _) => self.is_following() && self.screen().is_some(),
+            (Some(TvMessage::SystemAudio), _) => !self.is_away && self.quiet.holds(),
             _ => false,
         }
     }
@@ -312,25 +365,18 @@ impl Tv {
         if answers::is_power_key(frame) {
             return Some(Verdict::Informs);
         }
-        let (OwnAddress::Claimed(own), false) =
-            (self.link.address, self.link.conditions.has_follower)
-        else {
-            return None;
-        };
+        let own = self
+            .link
+            .own()
+            .filter(|_| !self.link.conditions.has_follower)?;
         if frame.opcode() == Some(opcode::STANDBY) && !frame.is_broadcast() {
-            let reports =
-                !core::mem::replace(&mut self.is_dormant, true) && self.link.reports_power();
+            let reports = !replace(&mut self.is_dormant, true) && self.link.reports_power();
             self.owes_power_report |= reports;
-            return Some(Verdict::Handled(
-                reports.then(|| self.frame_of(TvMessage::ReportStandby)),
-            ));
+            let report = self.frame_of(TvMessage::ReportStandby);
+            return Some(Verdict::Handled(reports.then_some(report)));
         }
-        let source = answers::Source {
-            own,
-            screen: self.screen(),
-            is_in_standby: self.is_away || self.is_dormant,
-        };
-        source.handle(frame).map(Verdict::Handled)
+        let is_in_standby = self.is_away || self.is_dormant;
+        answers::handle(frame, own, self.screen(), is_in_standby).map(Verdict::Handled)
     }
 
     pub(crate) fn before_sleep(&self) -> BeforeSleep {
@@ -365,33 +411,28 @@ impl Tv {
             sends_standby: self.settings.standby_on_suspend,
             includes_amplifier: self.settings.wake_amplifier,
             is_shown: self.shown_place().is_some(),
-            owes_standby: self.woken.is_yes(),
+            owes_standby: self.woken.is_yes() || self.source.has_just_left(self.link.now),
+            is_quiet: self.quiet.holds(),
+            is_heard: self.place.is_some() && self.source.sound() == self.place,
         }
     }
 
     fn frame_of(&self, message: TvMessage) -> Frame {
-        let own = match self.link.address {
-            OwnAddress::Claimed(own) => own,
-            _ => LogAddr::UNREGISTERED,
-        };
+        let own = self.link.own().unwrap_or(LogAddr::UNREGISTERED);
         message.frame(own, self.place.unwrap_or(PhysAddr::INVALID))
     }
 
     /// What is said next while the machine is awake, and when.
     fn next(&self) -> Option<(Nanos, TvMessage)> {
-        let Link {
-            address,
-            conditions,
-            ..
-        } = self.link;
+        let (address, conditions) = (self.link.address, self.link.conditions);
         let is_silent = self.is_away || self.is_dormant || self.quiet.holds();
-        let may_inform = matches!(address, OwnAddress::Claimed(_)) && !is_silent;
+        let is_claimed = self.link.own().is_some();
+        let may_inform = is_claimed && !is_silent;
         match &self.task {
             _ if !conditions.is_settled || conditions.is_probing => None,
             _ if may_inform && self.owes_power_report => Some((0, TvMessage::ReportOn)),
             Task::Wake(_, wake) => wake.next(address, self.wants_audio()),
-            _ if may_inform && self.owes_announcement => Some((0, TvMessage::ActiveSource)),
-            _ => None,
+            _ => self.owed.filter(|_| is_claimed).map(|message| (0, message)),
         }
     }
 
@@ -414,8 +455,8 @@ impl Tv {
             }
             _ if self.is_waking() => true,
             _ => {
-                self.owes_announcement = false;
-                self.is_following() && self.screen().is_some()
+                self.owed = None;
+                message == TvMessage::SystemAudio || self.is_following() && self.screen().is_some()
             }
         };
         is_needed.then_some(message)

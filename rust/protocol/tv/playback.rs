@@ -31,6 +31,8 @@ pub(super) fn change(is_allowed: bool, state: &State, owner: Owner) -> Option<Id
     match owner {
         // An open handle that has cleared the roles may want there to be none.
         Owner::Nobody | Owner::Client if is_wanted && !has_roles => Some(player()),
+        // libcec leaves a switch's identity behind if it is killed as it starts.
+        Owner::LostFollower if is_wanted => Some(player()),
         Owner::Client if !is_wanted && has_roles => Some(Identity::default()),
         _ => None,
     }

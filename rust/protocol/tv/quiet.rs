@@ -13,7 +13,7 @@ const GOING_DOWN: Nanos = millis(6_000);
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Quiet {
     /// When the room will have gone down, unless it has woken since.
-    down_at: Option<Nanos>,
+    pub(super) down_at: Option<Nanos>,
 }
 
 impl Quiet {
@@ -21,23 +21,20 @@ impl Quiet {
         self.down_at.is_some()
     }
 
-    pub(super) fn begin(&mut self, now: Nanos) {
-        self.down_at = Some(now + GOING_DOWN);
-    }
-
-    /// Returns until when the room may still be going down.
-    pub(super) fn end(&mut self) -> Nanos {
-        self.down_at.take().unwrap_or(0)
+    /// So much time has passed that the clock does not show.
+    pub(super) fn skip(&mut self, time: Nanos) {
+        self.down_at = self.down_at.map(|at| at.saturating_sub(time));
     }
 
     pub(super) fn hear(&mut self, event: TvEvent, now: Nanos) {
         let is_down = self.down_at.is_some_and(|at| at <= now);
         match event {
-            TvEvent::Standby { .. } => self.begin(now),
-            TvEvent::ViewOn | TvEvent::Active(_) | TvEvent::Power(PowerStatus::GoingOn) => {
-                _ = self.end()
-            }
-            TvEvent::Routed(_) | TvEvent::Power(PowerStatus::On) if is_down => _ = self.end(),
+            TvEvent::Standby { .. } => self.down_at = Some(now + GOING_DOWN),
+            TvEvent::ViewOn
+            | TvEvent::Shown(_)
+            | TvEvent::Taken(_)
+            | TvEvent::Power(PowerStatus::GoingOn) => self.down_at = None,
+            TvEvent::Routed(_) | TvEvent::Power(PowerStatus::On) if is_down => self.down_at = None,
             _ => {}
         }
     }

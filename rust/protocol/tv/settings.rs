@@ -63,10 +63,6 @@ impl Tv {
         let mut successor = *self;
         successor.unsent = None;
         successor.set_place(None, now);
-        // It may be made too late to hear that the sleep has ended.
-        if successor.is_away {
-            successor.power(Power::Awake, now);
-        }
         successor
     }
 }

@@ -29,6 +29,9 @@ pub(super) struct Duties {
     pub(super) includes_amplifier: bool,
     pub(super) is_shown: bool,
     pub(super) owes_standby: bool,
+    /// Somebody has sent the TV to standby, and whether the amplifier plays this source still.
+    pub(super) is_quiet: bool,
+    pub(super) is_heard: bool,
 }
 
 impl Duties {
@@ -77,7 +80,11 @@ impl Standby {
         let can_speak = link.is_source && link.conditions.has_power;
         match self.step {
             // Where programs have used up the time, the rest is Standby's.
-            Step::Report if link.reports_power() && !link.conditions.has_program_frames => {
+            Step::Report
+                if link.reports_power()
+                    && !link.conditions.has_program_frames
+                    && !duties.is_quiet =>
+            {
                 Some(TvMessage::ReportStandby)
             }
             Step::Report | Step::Tv if can_speak && duties.is_standby_due() => {
@@ -87,8 +94,16 @@ impl Standby {
                 self.result = match (duties.sends_standby, can_speak) {
                     (false, _) => StandbyResult::SettingOff,
                     (true, false) => StandbyResult::NoAddress,
+                    (true, true) if duties.is_quiet => StandbyResult::WasOff,
                     (true, true) => StandbyResult::NotShown,
                 };
+                if self.result == StandbyResult::WasOff
+                    && duties.includes_amplifier
+                    && duties.is_heard
+                {
+                    self.step = Step::Amplifier;
+                    return self.act(link, duties);
+                }
                 (can_speak && duties.is_shown && !link.conditions.has_follower)
                     .then_some(TvMessage::InactiveSource)
             }
@@ -104,10 +119,11 @@ impl Standby {
             (TvMessage::Standby, Delivery::Sent) => StandbyResult::Sent,
             (TvMessage::Standby, Delivery::Unheard) => StandbyResult::NoTv,
             (TvMessage::Standby, Delivery::Failed) => StandbyResult::BusFailed,
-            (TvMessage::AmplifierStandby, Delivery::Sent) if self.result == StandbyResult::Sent => {
-                StandbyResult::SentToBoth
-            }
-            (TvMessage::AmplifierStandby, Delivery::Sent) => StandbyResult::OnlyAmplifier,
+            (TvMessage::AmplifierStandby, Delivery::Sent) => match self.result {
+                StandbyResult::Sent => StandbyResult::SentToBoth,
+                StandbyResult::WasOff => StandbyResult::AmplifierWasOn,
+                _ => StandbyResult::OnlyAmplifier,
+            },
             _ => self.result,
         };
         self.step = match (message, delivery) {

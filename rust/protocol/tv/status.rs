@@ -27,6 +27,8 @@ texts!(Occasion {
 texts!(WakeResult {
     UnderWay: "under way",
     Done: "done: the TV is on and was sent Active Source",
+    WasOn: "done: the TV was on already, and was sent Active Source once",
+    Needless: "none: the sleep failed",
     TvSilent: "Active Source was sent, but the TV never said it was on",
     NoTv: "Active Source was sent, but no TV acknowledged Image View On",
     Resisted: "gave up: the TV kept choosing another input",
@@ -48,6 +50,8 @@ texts!(StandbyResult {
     SettingOff: "not sent: standby_on_suspend is off",
     NoAddress: "not sent: the adapter had no source's address",
     NotShown: "not sent: this was not the active source",
+    WasOff: "not sent: the TV was off",
+    AmplifierWasOn: "sent to the amplifier only: the TV was off",
     BusFailed: "not sent: the bus failed",
     TooLate: "not sent: the sleep could wait no longer for the bus or for hotplug",
 });
@@ -59,11 +63,14 @@ impl fmt::Display for super::Tv {
                 f,
                 "the TV cannot follow: no logical address is asked for (claim_playback)"
             )?;
-        }
-        if self.is_waking() {
+        } else if self.is_following() && !self.link.is_source {
+            writeln!(f, "the TV cannot follow: the adapter is not a source")?;
+        } else if self.is_waking() {
             writeln!(f, "waking the TV")?;
         } else if self.next().is_some() {
             writeln!(f, "informing the TV")?;
+        } else if self.is_following() && self.quiet.holds() {
+            writeln!(f, "quiet: the TV has been sent to standby")?;
         }
         if let Some((occasion, result)) = self.last_wake {
             writeln!(f, "last wake ({occasion}): {result}")?;

@@ -48,7 +48,7 @@ impl Woken {
     /// `home` is where the adapter is, or was last.
     pub(super) fn hear(&mut self, event: TvEvent, home: Option<PhysAddr>) {
         *self = match event {
-            TvEvent::Active(route) if Some(route.to) != home => Self::No,
+            TvEvent::Taken(_) => Self::No,
             TvEvent::Routed(route) if home.is_some_and(|it| !route.allows(it)) => Self::No,
             TvEvent::Inactive(source) if Some(source) == home => Self::No,
             TvEvent::Standby { .. } if self.is_yes() => Self::Perhaps,

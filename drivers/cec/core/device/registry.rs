@@ -37,7 +37,7 @@ pub(super) struct Adapters {
     /// Each with the N of its `/dev/cecN`.
     pub(super) list: KVec<(u32, Place, Arc<CecDevice>)>,
     pub(super) is_sleeping: bool,
-    saved: SavedSettings,
+    pub(super) saved: SavedSettings,
 }
 
 /// How many more adapters can be registered.

@@ -9,7 +9,7 @@ use super::tv;
 use crate::adapter::{host::Connector, log::Name, state::Protocol};
 use crate::parameters::HPD_DEBOUNCE_MS;
 use cec_kernel::{series::text::shown, timer};
-use cec_protocol::{Debounce, Fifo, Tv, TvSettings};
+use cec_protocol::{Capabilities, Debounce, Fifo, PhysAddr, Power, Tv, TvSettings};
 use kernel::prelude::*;
 
 /// More than any machine has, but an MST hub gets new connectors each time that it is plugged in.
@@ -28,6 +28,8 @@ struct Saved {
     place: Place,
     /// If the user has made any. Otherwise the successor takes the defaults of its own time.
     settings: Option<Settings>,
+    /// Where a program has said that it is. No driver will say so again.
+    phys_addr: Option<PhysAddr>,
     tv: Tv,
 }
 
@@ -40,6 +42,13 @@ impl SavedSettings {
         self.0.reserve(MAX_SAVED).or(Err(ENOMEM))
     }
 
+    /// An adapter that has gone in a sleep may be made again only after that.
+    pub(super) fn power(&mut self, step: Power) {
+        for saved in self.0.iter_mut() {
+            saved.tv.power(step, timer::now());
+        }
+    }
+
     /// Starts a new adapter off. Returns its settings, if those are the defaults.
     pub(super) fn restore(&mut self, protocol: &mut Protocol, device: Place) -> Option<Settings> {
         let place = protocol.host.connector.map_or(device, Place::Connector);
@@ -47,8 +56,11 @@ impl SavedSettings {
         if let Some(saved) = &self.0.take_first(|it| it.place == place) {
             protocol.change_tv(|tv, _| *tv = saved.tv);
             made = saved.settings;
+            if let Some(address) = saved.phys_addr {
+                protocol.set_phys_addr(address);
+            }
         }
-        let ms = HPD_DEBOUNCE_MS.get();
+        let ms = HPD_DEBOUNCE_MS.get().chosen();
         let settings = made.unwrap_or((Debounce { ms, hold: false }, tv::default_settings()));
         protocol.set_debounce(settings.0);
         protocol.change_tv(|tv, _| tv.set_settings(settings.1));
@@ -78,10 +90,13 @@ impl SavedSettings {
                 None => {}
             }
         }
+        let is_placed = protocol.config.capabilities.has(Capabilities::PHYS_ADDR);
+        let phys_addr = (is_placed && connector.is_none()).then_some(protocol.state().phys_addr);
         let tv = protocol.tv().successor(timer::now());
         self.0.push_back(Saved {
             place,
             settings,
+            phys_addr,
             tv,
         });
     }

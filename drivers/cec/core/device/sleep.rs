@@ -5,10 +5,13 @@
 use super::{registry::*, sysfs, tv, CecDevice};
 use crate::adapter::state::Protocol;
 use cec_kernel::{node::*, sleep::SleepListener};
-use cec_protocol::{Host, Key, Power};
+use cec_protocol::{Host, Key, Nanos, Power};
 
 impl Adapters {
-    fn power(&self, step: Power) {
+    fn power(&mut self, step: Power) {
+        if matches!(step, Power::Refused | Power::Slept(_) | Power::Awake) {
+            self.saved.power(step);
+        }
         for (.., device) in self.list.iter() {
             device.state.lock().power(step);
         }
@@ -49,6 +52,12 @@ impl SleepListener for Registry {
     /// Before programs are frozen, because that ends the `inputattach` that a USB adapter needs.
     fn user_leaving(&self) {
         self.announce(Power::UserLeaves);
+    }
+
+    fn sleep_ending(&self, slept: Option<Nanos>) {
+        self.adapters
+            .lock()
+            .power(slept.map_or(Power::Refused, Power::Slept));
     }
 
     fn powering_off(&self) {
@@ -93,7 +102,7 @@ impl NodeOps for CecDevice {
         let Ok(registry) = Registry::get() else {
             return;
         };
-        let adapters = registry.adapters.lock();
+        let mut adapters = registry.adapters.lock();
         if !adapters.is_sleeping {
             adapters.power(Power::Awake);
         }

@@ -38,8 +38,8 @@ impl CecDevice {
 pub(super) static ATTRIBUTES: [Attribute<CecDevice>; 2] = [
     Attribute::new(
         c"hpd_debounce_ms",
-        |device| device.state.lock().debounce().ms,
-        |device, text| device.store_debounce(|it| &mut it.ms, device.parse_number(text)?),
+        |device| device.state.lock().debounce_ms(),
+        |device, text| device.store_debounce(|it| &mut it.ms, Some(device.parse_number(text)?)),
     ),
     Attribute::new(
         c"hpd_hold",

@@ -2,13 +2,16 @@
 
 use crate::fixture::*;
 
-const HOLD: Debounce = Debounce { ms: 0, hold: true };
+const HOLD: Debounce = Debounce {
+    ms: None,
+    hold: true,
+};
 
 #[test]
 fn a_loss_is_ridden_out_for_exactly_the_debounce_time() {
     let mut rig = player(Capabilities::NONE);
     rig.adapter.set_debounce(Debounce {
-        ms: 5000,
+        ms: Some(5000),
         hold: false,
     });
     for returns_in_time in [true, true, false] {

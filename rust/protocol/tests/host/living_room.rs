@@ -43,6 +43,7 @@ impl Furniture {
             needs_power_key: choices.one_in(6),
             announces_standby: choices.one_in(3),
             asks_in_standby: sometimes(choices, 3_000),
+            is_touchy: choices.one_in(4),
             has_no_cec: false,
         };
         let amplifier = choices.any::<bool>().then(|| AmplifierHabits {

@@ -25,6 +25,7 @@ mod playback;
 mod recovery;
 mod refusal;
 mod scenarios;
+mod shared_room;
 mod sleep;
 mod status;
 mod text;

@@ -140,5 +140,5 @@ fn a_driver_that_claims_in_its_probe_gets_no_wake_until_that_ends() {
     assert_eq!(rig.adapter.next_deadline(), None);
     rig.adapter.set_probing(false);
     rig.wait(millis(1));
-    assert!(rig.traffic().starts_with("40:04"));
+    assert!(rig.traffic().starts_with("40:8f"));
 }

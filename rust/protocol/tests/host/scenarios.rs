@@ -37,7 +37,7 @@ const REFUSALS: [Refusal; 12] = [
     AlreadyConfigured,
 ];
 
-fn assert_common<'a>(reached: &Reached, outcomes: impl Iterator<Item = &'a str>) {
+pub fn assert_common<'a>(reached: &Reached, outcomes: impl Iterator<Item = &'a str>) {
     let is_rare = |outcome: &&str| reached.0.get(outcome).is_none_or(|count| *count < 10);
     let rare: Vec<_> = outcomes.filter(is_rare).collect();
     assert!(rare.is_empty(), "too rare: {rare:?} in {reached:#?}");

@@ -89,7 +89,10 @@ fn a_poll_on_a_stuck_wire_holds_a_sleep_up_for_less_than_two_seconds() {
 fn a_suspended_driver_is_not_called_and_the_debounce_starts_at_the_wake() {
     for (ms, returns) in [(0, false), (1000, false), (1000, true)] {
         let mut rig = asleep();
-        rig.adapter.set_debounce(Debounce { ms, hold: false });
+        rig.adapter.set_debounce(Debounce {
+            ms: Some(ms),
+            hold: false,
+        });
         rig.adapter.power(Power::Suspended);
         rig.report_phys_addr(PhysAddr::INVALID);
         rig.wait(millis(60_000));

@@ -139,7 +139,10 @@ fn answers_beyond_the_cores_queue_are_counted() {
 #[test]
 fn a_held_physical_address_is_shown() {
     let mut rig = player(Capabilities::NONE);
-    rig.adapter.set_debounce(Debounce { ms: 0, hold: true });
+    rig.adapter.set_debounce(Debounce {
+        ms: None,
+        hold: true,
+    });
     rig.report_phys_addr(PhysAddr::INVALID);
     assert_eq!(news(&rig), ["phys_addr is held while hotplug is low"]);
     rig.report_phys_addr(HOME);

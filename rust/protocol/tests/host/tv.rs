@@ -21,6 +21,8 @@ const ON_BOOT: TvSettings = TvSettings {
 };
 // A TV that says that it is on is told then and twice more, and a silent one twice.
 const WAKE: &str = "40:04 4f:82:10:00*3";
+// One that was on already is told once.
+const ONCE: &str = "40:04 4f:82:10:00";
 const CYCLE: &str = "40:36 40:04 4f:82:10:00*3";
 const TWICE: &str = "40:36 40:04 4f:82:10:00*2";
 const ONCE_MORE: &str = "40:36 40:04 4f:82:10:00*4";
@@ -100,6 +102,15 @@ fn watching(habits: Habits) -> Room {
     Room::watching(habits, Capabilities::NONE)
 }
 
+fn watching_without_debounce(habits: Habits) -> Room {
+    let mut room = watching(habits);
+    room.rig.adapter.set_debounce(Debounce {
+        ms: Some(0),
+        hold: false,
+    });
+    room
+}
+
 fn prompt() -> Habits {
     Habits::default()
 }
@@ -143,7 +154,7 @@ fn each_habit_costs_only_the_frames_that_it_needs() {
             "40:36 40:04*2 4f:82:10:00*3",
         ),
     ] {
-        let mut room = watching(habits);
+        let mut room = watching_without_debounce(habits);
         for _ in 0..2 {
             room.sleep();
             assert_eq!(room.said(), frames, "{habits:?}");
@@ -157,7 +168,7 @@ fn each_setting_does_its_own_part() {
     for (standby_on_suspend, wake_on_resume, frames) in [
         (false, false, "40:9d:10:00"),
         (true, false, "40:36"),
-        (false, true, "40:9d:10:00 40:04 4f:82:10:00*3"),
+        (false, true, "40:9d:10:00 40:04 4f:82:10:00"),
     ] {
         let mut room = watching(prompt());
         room.rig.set_tv_settings(TvSettings {
@@ -224,14 +235,15 @@ fn the_active_source_follows_every_kind_of_frame() {
 }
 
 #[test]
-fn the_active_source_outlasts_only_a_short_hotplug_behind_the_same_port() {
+fn the_active_source_outlasts_hotplug_at_the_same_place_or_briefly_behind_the_same_port() {
     for (ms, socket, source) in [
         (3_000, HOME, HOME),
-        (11_000, HOME, PhysAddr::INVALID),
+        (600_000, HOME, HOME),
+        (11_000, PhysAddr(0x1100), PhysAddr::INVALID),
         (3_000, PhysAddr(0x2000), PhysAddr::INVALID),
         (3_000, PhysAddr(0x1100), PhysAddr(0x1100)),
     ] {
-        let mut room = watching(prompt());
+        let mut room = watching_without_debounce(prompt());
         room.socket = PhysAddr::INVALID;
         room.run_for(ms);
         assert_eq!(room.rig.adapter.tv().active_source(), PhysAddr::INVALID);
@@ -280,7 +292,7 @@ fn on_a_dead_bus_standby_is_given_up_in_time_and_for_good() {
         assert!((millis(1_500)..=millis(1_950)).contains(&room.go_to_sleep()));
         room.is_stuck = false;
         room.rig.wake_up();
-        assert_eq!(room.said(), WAKE);
+        assert_eq!(room.said(), ONCE);
     }
 }
 
@@ -382,7 +394,7 @@ fn a_route_is_the_rooms_habit_at_first_and_later_the_users_choice() {
         "5f:82:10:00",
     ];
     for (route, taciturn) in routes.into_iter().flat_map(|it| [(it, false), (it, true)]) {
-        for (ms, answer) in [(2_000, "4f:82:11:00"), (9_000, "")] {
+        for (ms, answer) in [(2_000, "4f:82:11:00"), (9_500, "")] {
             let mut room = watching(with(|tv| tv.taciturn = taciturn));
             room.socket = PhysAddr(0x1100);
             room.run_for(1_000);
@@ -590,18 +602,19 @@ fn a_tv_that_asks_for_the_source_or_rejects_the_question_is_told_at_once() {
 }
 
 #[test]
-fn a_program_that_wakes_the_tv_itself_is_not_repeated() {
+fn a_programs_active_source_that_a_waking_tv_forgets_does_not_end_the_wake() {
     let mut room = watching(with(|tv| tv.drowsy = 5_000));
     room.sleep();
     room.said_within(2_000);
     room.rig.ask("4f:82:10:00", 0).unwrap();
-    assert_eq!(room.said(), "4f:82:10:00");
+    assert_eq!(room.said(), "4f:82:10:00*4");
+    assert!(room.shows_us());
 }
 
 #[test]
 fn a_wake_is_tried_for_30_s_and_a_later_hotplug_is_no_resume() {
     for (ms, frames) in [(20_000, WAKE), (28_000, "40:04 4f:82:10:00"), (31_000, "")] {
-        let mut room = watching(prompt());
+        let mut room = watching_without_debounce(prompt());
         room.sleep();
         (room.socket, room.rig.bus) = (PhysAddr::INVALID, LogAddrSet::EMPTY);
         assert_eq!(room.said_within(ms), "40:36");
@@ -719,4 +732,91 @@ fn on_the_way_to_sleep_nothing_wakes_the_tv_again() {
     room.rig.hear("0f:86:10:00");
     room.rig.hear("04:8f");
     assert_eq!(room.said(), "40:36");
+}
+
+#[test]
+fn hardware_that_has_long_been_deaf_no_longer_knows_the_active_source() {
+    for (ms, frames) in [(300, "40:36"), (20_000, "40:36"), (31_000, "")] {
+        let mut room = Room::watching(prompt(), Capabilities::NEEDS_HPD);
+        room.pulse_until = room.rig.now() + millis(ms);
+        // The short one is still under way.
+        room.run_for(if ms == 300 { 100 } else { ms + 2_000 });
+        room.go_to_sleep();
+        assert_eq!(room.said_within(0), frames, "{ms}");
+    }
+}
+
+#[test]
+fn standby_goes_out_without_an_address_only_just_after_that_was_lost() {
+    for (ms, frames) in [(300, "f0:36"), (11_000, "")] {
+        let mut room = watching_without_debounce(prompt());
+        room.socket = PhysAddr::INVALID;
+        room.run_for(ms);
+        room.go_to_sleep();
+        assert_eq!(room.said_within(0), frames);
+    }
+}
+
+#[test]
+fn only_the_tvs_keys_that_need_a_picture_say_that_we_are_shown() {
+    for (key, source) in [
+        ("04:44:01", HOME),
+        ("04:44:44", HOME),
+        ("04:44:45", PhysAddr(0x2000)),
+        ("04:44:41", PhysAddr(0x2000)),
+        ("04:44:6c", PhysAddr(0x2000)),
+        ("84:44:01", PhysAddr(0x2000)),
+        ("08:44:01", PhysAddr(0x2000)),
+    ] {
+        let mut room = watching(prompt());
+        room.rig.hear("8f:82:20:00");
+        room.rig.hear(key);
+        assert_eq!(room.rig.adapter.tv().active_source(), source, "{key}");
+    }
+}
+
+#[test]
+fn a_tv_that_is_on_after_a_long_sleep_is_not_still_going_down() {
+    for (slept, frames) in [(0, WAKE), (60_000, ONCE)] {
+        let mut room = watching(prompt());
+        room.go_to_sleep();
+        room.said_within(0);
+        room.tv.switch(true, room.now_ms());
+        room.rig.adapter.power(Power::Slept(millis(slept)));
+        room.rig.wake_up();
+        assert_eq!(room.said(), frames);
+    }
+}
+
+#[test]
+fn a_silent_tv_that_may_have_been_on_is_not_told_again_after_a_choice() {
+    let mut room = watching(with(|tv| tv.taciturn = true));
+    assert!(room.rig.adapter.change_tv(|tv, now| tv.wake_now(now)));
+    assert_eq!(room.said_within(3_000), ONCE);
+    room.rig.hear("0f:80:10:00:20:00");
+    room.go_to_sleep();
+    assert_eq!(room.said(), "");
+}
+
+#[test]
+fn the_amplifier_gets_standby_without_the_tv_only_while_it_plays_us() {
+    for (heard, frames) in [
+        ("04:45", "45:36"),
+        ("5f:80:10:00:12:00", ""),
+        ("8f:82:20:00", ""),
+        ("0f:36", ""),
+        ("80:04", ""),
+    ] {
+        let mut room = watching(prompt());
+        room.rig.bus = room.rig.bus.with(LogAddr::from_nibble(5));
+        room.rig.set_tv_settings(TvSettings {
+            wake_amplifier: true,
+            ..BOTH
+        });
+        room.rig.ask("40:36", 0).unwrap();
+        room.said();
+        room.rig.hear(heard);
+        room.go_to_sleep();
+        assert_eq!(room.said_within(0), frames, "{heard}");
+    }
 }

@@ -31,7 +31,7 @@ pub(super) enum Heard {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wake {
     pub(super) until: Nanos,
-    power_on: PowerOn,
+    pub(super) power_on: PowerOn,
     screen: Screen,
     /// A request follows each Active Source, until the amplifier has answered one.
     is_audio_due: bool,
@@ -42,7 +42,7 @@ pub(super) struct Wake {
 
 impl Wake {
     /// Until `down_at`, the room may still be going down after a Standby.
-    pub(super) fn new(down_at: Nanos, now: Nanos) -> Self {
+    pub(super) fn new(down_at: Option<Nanos>, now: Nanos) -> Self {
         Self {
             until: now + BOUND,
             power_on: PowerOn::new(down_at, now),
@@ -63,14 +63,16 @@ impl Wake {
         let view_on = power_on.image_view_on_at(address != OwnAddress::Unregistered);
         let view_on = view_on.map(|at| (at, TvMessage::ImageViewOn));
         let view_on = view_on.filter(|_| self.stands_by(TvMessage::ImageViewOn));
+        // Nobody can answer the unregistered address.
+        let can_ask = address != OwnAddress::Claimed(LogAddr::UNREGISTERED);
         let (at, message) = match address {
             OwnAddress::None => None,
-            OwnAddress::Claimed(own) if power_on.contact != Contact::Untried => {
-                // Nobody can answer the unregistered address.
-                let can_ask = own != LogAddr::UNREGISTERED;
+            OwnAddress::Claimed(_) if can_ask && power_on.must_ask() => Some(power_on.opening()),
+            OwnAddress::Claimed(_) if power_on.contact != Contact::Untried => {
                 let silent_from = power_on.silent_from().filter(|_| can_ask);
                 let silent_from = silent_from.or((!can_ask).then_some(0));
                 let announce_at = match power_on.power {
+                    _ if self.power_on.was_on == Some(true) && screen.has_announced() => None,
                     Some(PowerStatus::On) => screen.due_once_on(),
                     _ => screen.due_on_trust(silent_from, power_on.patient_until),
                 };
@@ -106,6 +108,7 @@ impl Wake {
             _ if self.screen.is_exhausted() => WakeResult::Resisted,
             _ if !is_placed => WakeResult::NoAddress,
             _ if !self.screen.has_announced() => WakeResult::Unsent,
+            _ if self.power_on.was_on == Some(true) => WakeResult::WasOn,
             (_, true) => WakeResult::Done,
             (Contact::Acknowledged, _) => WakeResult::TvSilent,
             _ => WakeResult::NoTv,
@@ -148,20 +151,26 @@ impl Wake {
         (home, is_placed): (Option<PhysAddr>, bool),
         now: Nanos,
     ) -> Heard {
-        const PROGRAM: Heard = Heard::Ends(WakeResult::Program);
         let contact = self.power_on.contact;
         let is_acknowledged = contact == Contact::Acknowledged;
+        // A TV that takes frames and never answers may have been on all along.
+        let may_have_been_on =
+            is_acknowledged && !self.power_on.has_said_on && self.power_on.was_on.is_none();
         match event {
-            TvEvent::Active(route) if Some(route.to) != home => {
-                return Heard::Ends(WakeResult::OtherSource);
+            TvEvent::Taken(_) => return Heard::Ends(WakeResult::OtherSource),
+            TvEvent::Inactive(source) if Some(source) == home => {
+                return Heard::Ends(WakeResult::Program)
             }
-            TvEvent::Active(_) if is_acknowledged => return PROGRAM,
-            TvEvent::Inactive(source) if Some(source) == home => return PROGRAM,
-            TvEvent::Standby { is_from_sink } => return self.hear_standby(is_from_sink, now),
+            TvEvent::Standby { is_from_sink, .. } => return self.hear_standby(is_from_sink, now),
+            // A program's Active Source ends nothing, because a TV that is waking forgets it.
+            TvEvent::Shown(_) => self.screen.is_yielded = false,
             TvEvent::Routed(route) if home.is_some_and(|it| route.allows(it)) => {
                 self.screen.is_yielded = false;
             }
-            TvEvent::Routed(_) if self.screen.is_in_grace(now) => {
+            TvEvent::Routed(_) if self.power_on.was_on == Some(true) => {
+                return Heard::Ends(WakeResult::OtherInput)
+            }
+            TvEvent::Routed(_) if self.screen.is_in_grace(now) && !may_have_been_on => {
                 // One that is still waking will be told when it is on.
                 if self.power_on.power != Some(PowerStatus::GoingOn) {
                     self.screen.displaced(now);
@@ -174,12 +183,14 @@ impl Wake {
             TvEvent::Routed(_) => self.screen.is_yielded = true,
             TvEvent::SourceWanted if is_acknowledged => self.screen.wanted(now),
             TvEvent::ViewOn => {
+                self.power_on.is_untouched &= self.power_on.was_on.is_none();
                 self.power_on.acknowledged(is_placed, now);
                 self.follow_contact(contact, now);
             }
             TvEvent::Refused => self.power_on.refused(),
-            // Until then, what the TV says of its power is left over from before.
             TvEvent::Power(power) if is_acknowledged => return self.hear_power(power, now),
+            // Until then, what the TV says of its power is left over from before.
+            TvEvent::Power(power) => self.power_on.learn(power, now),
             TvEvent::AudioSettled(is_settled) => self.is_audio_settled = is_settled,
             _ => {}
         }
@@ -187,7 +198,8 @@ impl Wake {
     }
 
     fn hear_standby(&mut self, is_from_sink: bool, now: Nanos) -> Heard {
-        if self.power_on.contact == Contact::Untried {
+        let is_expected = |down_at| now < down_at || !self.power_on.is_untouched;
+        if self.power_on.left_down().is_some_and(is_expected) {
             Heard::Habit
         } else if is_from_sink && self.power_on.may_be_going_down(now) {
             self.power_on.went_down(now);
@@ -208,6 +220,7 @@ impl Wake {
             PowerStatus::GoingOff => self.screen.tv_is_waking(now),
             _ => {}
         }
+        self.power_on.learn(power, now);
         self.power_on.answered(power, now);
         Heard::GoesOn
     }

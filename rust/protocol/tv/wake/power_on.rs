@@ -25,8 +25,13 @@ pub(super) enum Contact {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct PowerOn {
+pub(crate) struct PowerOn {
     pub(super) contact: Contact,
+    /// Whether the TV was on before the wake, if it has said so or has been sent to standby.
+    pub(super) was_on: Option<bool>,
+    has_said_off: bool,
+    /// Its next answer tells what it was.
+    pub(super) is_untouched: bool,
     /// The answer since the last Image View On, key or hotplug.
     pub(super) power: Option<PowerStatus>,
     has_asked: bool,
@@ -50,9 +55,12 @@ pub(super) struct PowerOn {
 }
 
 impl PowerOn {
-    pub(super) fn new(down_at: Nanos, now: Nanos) -> Self {
+    pub(super) fn new(down_at: Option<Nanos>, now: Nanos) -> Self {
         Self {
             contact: Contact::Untried,
+            was_on: down_at.map(|_| false),
+            has_said_off: false,
+            is_untouched: true,
             power: None,
             has_asked: false,
             has_said_on: false,
@@ -62,7 +70,7 @@ impl PowerOn {
             may_toggle: true,
             has_pressed_on: false,
             holds_key: false,
-            down_at,
+            down_at: down_at.unwrap_or(0),
             patient_until: now + PATIENCE,
             view_on_at: now,
             anonymous_at: now + PAUSE,
@@ -75,6 +83,21 @@ impl PowerOn {
         now < self.down_at || matches!(self.power, Some(PowerStatus::Off | PowerStatus::GoingOff))
     }
 
+    /// Whether nobody can have been watching it: it has said so, or has only just gone down.
+    pub(crate) fn was_surely_off(&self, now: Nanos) -> bool {
+        self.has_said_off || self.was_on == Some(false) && now < self.down_at + PATIENCE
+    }
+
+    /// If the room is off and has not been told to wake: when it will have gone down.
+    pub(crate) fn left_down(&self) -> Option<Nanos> {
+        (self.contact == Contact::Untried && self.was_on == Some(false)).then_some(self.down_at)
+    }
+
+    /// Whether it has yet to learn if the TV is on, before it does anything.
+    pub(crate) fn must_ask(&self) -> bool {
+        self.is_untouched && self.contact == Contact::Untried
+    }
+
     /// From when on it is clear that the TV will not say whether it is on.
     pub(super) fn silent_from(&self) -> Option<Nanos> {
         match self.power {
@@ -83,6 +106,14 @@ impl PowerOn {
             None => self.has_asked.then_some(self.ask_at),
             _ => None,
         }
+    }
+
+    /// The question before Image View On, and then that, once the TV has had time to answer.
+    pub(super) fn opening(&self) -> (Nanos, TvMessage) {
+        if self.has_asked {
+            return (self.ask_at, TvMessage::ImageViewOn);
+        }
+        (self.ask_at, TvMessage::GivePowerStatus)
     }
 
     pub(super) fn image_view_on_at(&self, has_address: bool) -> Option<Nanos> {
@@ -119,6 +150,9 @@ impl PowerOn {
         is_placed: bool,
         now: Nanos,
     ) {
+        let is_in_vain = message == TvMessage::GivePowerStatus
+            && (self.has_asked || delivery == Delivery::Unheard);
+        self.is_untouched &= !message.wakes() && !is_in_vain;
         match (message, delivery) {
             (TvMessage::ImageViewOn, Delivery::Sent) => self.acknowledged(is_placed, now),
             (TvMessage::ImageViewOn, _) => {
@@ -163,6 +197,19 @@ impl PowerOn {
         self.has_refused |= self.views_on == 1;
     }
 
+    /// Takes in what any answer says about the time before the wake.
+    pub(super) fn learn(&mut self, power: PowerStatus, now: Nanos) {
+        match power {
+            PowerStatus::On if self.is_untouched && self.down_at <= now => self.was_on = Some(true),
+            PowerStatus::On | PowerStatus::Unsaid => {}
+            _ => self.was_on = Some(false),
+        }
+        self.has_said_off |= !matches!(power, PowerStatus::On | PowerStatus::Unsaid);
+        if core::mem::take(&mut self.is_untouched) && self.contact == Contact::Untried {
+            self.ask_at = now;
+        }
+    }
+
     pub(super) fn answered(&mut self, power: PowerStatus, now: Nanos) {
         match (self.power.replace(power), power) {
             (_, PowerStatus::GoingOn) | (Some(PowerStatus::Off), PowerStatus::On) => {
@@ -184,6 +231,7 @@ impl PowerOn {
     pub(super) fn went_down(&mut self, now: Nanos) {
         self.start_anew(now + PAUSE, now);
         self.contact = Contact::Untried;
+        self.was_on = Some(false);
         self.power = None;
         self.is_due = true;
     }

@@ -132,18 +132,17 @@ fn a_handle_that_cannot_be_allocated_is_enomem() {
         let _handles = stopwatch::handles(&device, 7, FOLLOWER);
         let open = |nth| with_failure_at(nth, || Device::try_open(0)).0.err();
         assert!((1..).map_while(open).all(|error| error == ENOMEM));
+
+        // A handle gets each of its queues once, so every attempt has a new one.
+        let new = || Device::try_open(0);
         let to_pin_monitor = || {
-            let result = device.set_mode(CEC_MODE_MONITOR_PIN);
-            assert!(result.is_ok() || device.mode() == Ok(CEC_MODE_INITIATOR));
+            let handle = new()?;
+            let result = handle.set_mode(CEC_MODE_MONITOR_PIN);
+            assert!(result.is_ok() || handle.mode() == Ok(CEC_MODE_INITIATOR));
             result
         };
-        fail_each_allocation(to_pin_monitor, |()| {
-            device.set_mode(CEC_MODE_INITIATOR).unwrap()
-        });
-
-        // A handle gets each kind of room once, so every attempt has a new one.
+        fail_each_allocation(to_pin_monitor, drop);
         drop(device.reopen().configured(0x1000, Role::Player));
-        let new = || Device::try_open(0);
         fail_each_allocation(|| new()?.transmit(power_request()), drop);
         fail_each_allocation(|| new()?.nonblocking().transmit("40:36"), |_| sleep_ms(200));
         fail_each_allocation(|| new()?.set_mode(FOLLOWER), drop);

@@ -34,6 +34,8 @@ pub struct Habits {
     /// So long after a Standby it names its input and asks for the source, as a Philips does. An
     /// Active Source wakes it.
     pub asks_in_standby: Option<u64>,
+    /// A device that announces its address wakes it.
+    pub is_touchy: bool,
     /// It is a projector, which is always on and knows nothing of the bus.
     pub has_no_cec: bool,
 }
@@ -145,6 +147,7 @@ impl Television {
             _ if is_falling_asleep => {}
             [0x36] => self.switch(false, now),
             [0x04] => self.switch(true, now),
+            [0x84, ..] if habits.is_touchy => self.switch(true, now),
             [0x44, 0x40] => self.switch(!self.is_switched_on, now),
             [0x44, 0x6d] if !habits.needs_power_key => self.switch(true, now),
             [0x82, high, low] => {

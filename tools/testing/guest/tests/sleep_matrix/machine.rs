@@ -79,13 +79,15 @@ impl Machine {
         tv.transmit(TO_US).unwrap();
         let drowsy = Arc::new(AtomicBool::new(false));
         let bus = Bus::Shared(tv.reopen().with_mode(CEC_MODE_MONITOR_ALL), drowsy.clone());
-        let answers = Nuisance::start(move || {
-            if tv.receive(1000).is_ok_and(|it| it.frame() == ASK_POWER) {
-                let is_on = !drowsy.load(Relaxed);
-                tv.transmit(if is_on { "04:90:00" } else { "04:90:02" })
-                    .unwrap();
-            }
-        });
+        let is_off = AtomicBool::new(false);
+let answers = Nuisance::start(move || match tv.receive(1000).map(|it| it.frame()).as_deref() {
+    Ok("40:36" | "f0:36") => is_off.store(true, Relaxed),
+    Ok("40:04" | "f0:04") => is_off.store(false, Relaxed),
+    Ok(ASK_POWER) if is_off.load(Relaxed) => _ = tv.transmit("04:90:01").unwrap(),
+    Ok(ASK_POWER) if drowsy.load(Relaxed) => _ = tv.transmit("04:90:02").unwrap(),
+    Ok(ASK_POWER) => _ = tv.transmit("04:90:00").unwrap(),
+    _ => {}
+});
         Self::ready(player, bus, Some(answers))
     }
 
@@ -94,6 +96,7 @@ impl Machine {
         modules::load_c_driver("pulse8-cec", "");
         let dongle = Dongle::plug_in();
         let (inputattach, player) = attach(&dongle);
+        let player = player.configured(0x1000, Role::Player);
         dongle.receive(TO_US);
         let reported = dongle.seen().frames.len();
         let bus = Bus::Usb(dongle, reported, Some(inputattach));
@@ -141,6 +144,14 @@ impl Machine {
 
     /// What systemd and udev do for a USB dongle after a sleep. They give it no setting.
     pub fn attach_again(&mut self) {
+        if matches!(self.bus, Bus::Usb(..)) {
+            self.attach_without_addresses();
+            self.player = self.player.clone().configured(0x1000, Role::Player);
+        }
+    }
+
+    /// What systemd alone does.
+    pub fn attach_without_addresses(&mut self) {
         if let Bus::Usb(dongle, _, inputattach) = &mut self.bus {
             assert_eq!(self.player.phys_addr(), Err(ENODEV));
             *inputattach = None;
@@ -183,7 +194,7 @@ fn attach(dongle: &Dongle) -> (tools::Daemon, Device) {
     let inputattach = tools::spawn(&format!("inputattach --pulse8-cec {}", dongle.path));
     let name = list("/sys/bus/cec/devices").pop().expect("an adapter");
     let player = Device::open(name["cec".len()..].parse().unwrap());
-    (inputattach, player.configured(0x1000, Role::Player))
+    (inputattach, player)
 }
 
 impl Drop for Machine {

@@ -12,7 +12,7 @@ mod usb_power_off;
 use crate::{bridges::Chip, common::ANNOUNCEMENT};
 use cec_guest::*;
 use machine::{Kind, Machine};
-use sleeps::*;
+pub use sleeps::*;
 
 const STANDBY: &str = "40:36";
 const WAKE: &str = "40:04";
@@ -71,7 +71,10 @@ fn a_failed_suspend_that_is_retried(kind: Kind) {
             machine.set_tv_drowsy(false);
             assert_eq!(frames.first().map(|it| &**it), Some(STANDBY));
             // An announcement switches some TVs on, too.
-            let last = frames.iter().rfind(|frame| frame.len() > 2).unwrap();
+            let last = frames
+                .iter()
+                .rfind(|it| it.len() > 2 && *it != "40:8f")
+                .unwrap();
             assert_eq!(last, STANDBY, "after {pause_ms} ms: {frames:?}");
             assert_wakes(machine, wake);
         }
@@ -131,5 +134,27 @@ fn a_usb_adapter_that_returns_from_a_sleep_has_no_second_boot() {
     modules::set("cec_core", "wake_on_boot", "1");
     machine.set("wake_on_boot", 1);
     assert_eq!(frames_until_asleep(&mut machine), [STANDBY]);
+    assert_wakes(&mut machine, &[ANNOUNCEMENT]);
+}
+
+#[test]
+fn a_usb_adapter_keeps_the_physical_address_that_it_was_given_once() {
+    let mut machine = Machine::new(Kind::Usb);
+    machine.set("claim_playback", 1);
+    for _ in 0..2 {
+        let frames = frames_until_asleep(&mut machine);
+        assert_eq!(frames.last().unwrap(), STANDBY);
+        machine.attach_without_addresses();
+        assert!(machine
+            .said()
+            .ends_with(&[WAKE, ACTIVE, ACTIVE, ACTIVE].map(String::from)));
+    }
+}
+
+#[test]
+fn a_usb_adapter_that_returns_from_a_refused_suspend_leaves_another_source_alone() {
+    let mut machine = Machine::new(Kind::Usb);
+    machine.tell("8f:82:20:00");
+    fail_to_suspend("devices");
     assert_wakes(&mut machine, &[ANNOUNCEMENT]);
 }

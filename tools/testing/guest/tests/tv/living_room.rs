@@ -11,28 +11,32 @@ use super::{
 const SHORT_WAKE_MS: u64 = 12_000;
 
 /// A player on the simulated bus, where the TV and the amplifier are no adapters.
-struct LivingRoom {
-    player: Device,
+pub struct LivingRoom {
+    pub player: Device,
     wire: Device,
-    tv: Television,
+    pub tv: Television,
     amplifier: Option<Amplifier>,
-    frames: Vec<String>,
+    pub frames: Vec<String>,
 }
 
 impl LivingRoom {
-    /// It shows the player, which has both suspend settings on.
-    fn new(habits: Habits, amplifier: Option<AmplifierHabits>) -> Self {
-        let mut room = Self {
-            player: sim::player(),
-            wire: sim::wire(),
-            tv: Television::new(habits),
-            amplifier: amplifier.map(Amplifier::new),
-            frames: Vec::new(),
-        };
+    pub fn around(player: Device, habits: Habits, amplifier: Option<AmplifierHabits>) -> Self {
         let present = [(0, !habits.has_no_cec), (5, amplifier.is_some())];
         sim::occupy(&Vec::from_iter(
             present.iter().filter(|it| it.1).map(|it| it.0),
         ));
+        Self {
+            player,
+            wire: sim::wire(),
+            tv: Television::new(habits),
+            amplifier: amplifier.map(Amplifier::new),
+            frames: Vec::new(),
+        }
+    }
+
+    /// It shows the player, which has both suspend settings on.
+    fn new(habits: Habits, amplifier: Option<AmplifierHabits>) -> Self {
+        let mut room = Self::around(sim::player(), habits, amplifier);
         room.run_for(500);
         let place = if amplifier.is_some() { "11" } else { "10" };
         room.player.transmit(&*format!("4f:82:{place}:00")).unwrap();
@@ -43,11 +47,11 @@ impl LivingRoom {
         room
     }
 
-    fn set(&self, name: &str, value: &str) {
+    pub fn set(&self, name: &str, value: &str) {
         write(self.player.sysfs(name), value).unwrap();
     }
 
-    fn run_for(&mut self, ms: u64) {
+    pub fn run_for(&mut self, ms: u64) {
         let end = now_ms() + ms;
         while now_ms() < end {
             self.wire
@@ -73,12 +77,12 @@ impl LivingRoom {
         }
     }
 
-    fn has_sound(&self) -> bool {
+    pub fn has_sound(&self) -> bool {
         self.amplifier.as_ref().is_some_and(|it| it.is_on(now_ms()))
     }
 
     #[track_caller]
-    fn assert_shows_us(&self) {
+    pub fn assert_shows_us(&self) {
         let passes_us = self.amplifier.as_ref().is_none_or(|it| it.passes_us);
         let is_chosen = self.tv.input.is_some_and(|it| it >> 12 == 1);
         assert!(
@@ -95,14 +99,14 @@ impl LivingRoom {
         self.assert_shows_us();
     }
 
-    fn sleep_for_good(&mut self) {
+    pub fn sleep_for_good(&mut self) {
         self.set("wake_on_resume", "0");
         suspend();
         self.run_for(2_000);
     }
 
     #[track_caller]
-    fn goes_off(&mut self) {
+    pub fn goes_off(&mut self) {
         self.sleep_for_good();
         assert!(!self.tv.is_on(now_ms() + 60_000), "{:?}", self.frames);
     }

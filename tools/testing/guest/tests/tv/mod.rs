@@ -7,6 +7,7 @@ mod amplifier;
 mod living_room;
 mod playback;
 mod settings;
+mod shared_room;
 mod sleep;
 #[path = "../../../../../rust/protocol/tests/host/checks/television.rs"]
 mod television;
@@ -16,6 +17,8 @@ use cec_guest::{modules::Core, *};
 use std::sync::{Arc, Mutex};
 use television::{Habits, Television};
 
+/// The line that the manual recommends.
+const OPTIONS: &str = "claim_playback=1 standby_on_suspend=1 wake_on_resume=1 wake_on_boot=1";
 const ACTIVE_SOURCE: &str = "4f:82:10:00";
 /// A TV that says that it is on is told then, and twice more within 8 s.
 const CYCLE: [&str; 5] = [
@@ -126,6 +129,8 @@ impl Room {
             seen,
             thread: Some(thread),
         };
+        // So that each kind of hardware loses its address with hotplug.
+        room.set("hpd_debounce_ms", "0");
         room.set("standby_on_suspend", "1");
         room.set("wake_on_resume", "1");
         room

@@ -8,8 +8,6 @@ use cec_guest::{
     tools::{run, spawn},
 };
 
-const OPTIONS: &str = "claim_playback=1 standby_on_suspend=1 wake_on_resume=1 wake_on_boot=1";
-
 /// A player on `/dev/cec0`, where libcec looks, once it has woken the TV on `/dev/cec1`.
 fn player_and_tv() -> (Device, tools::Daemon) {
     modules::load(&format!("cec_core {OPTIONS}"));

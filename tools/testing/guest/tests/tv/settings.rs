@@ -135,7 +135,7 @@ fn only_the_first_claim_wakes_the_tv() {
     let mut frames = room.bus();
     frames.retain(|frame| !["10:8f", "01:90:00"].contains(&&**frame));
     assert_eq!(frames[..2], ["1f:84:20:00:01", "10:04"]);
-    assert_eq!(frames[2..], ["1f:82:20:00"; 3]);
+    assert_eq!(frames[2..], ["1f:82:20:00"]);
 
     player.set_log_addrs(identity(&[])).unwrap();
     room.player.set_log_addrs(identity(&[])).unwrap();

@@ -67,7 +67,7 @@ fn a_tv_that_holds_hotplug_low(hardware: Hardware) {
     suspend();
     assert_eq!(room.bus_within(10_000), [STANDBY]);
     room.switch_tv(true);
-    assert_eq!(room.bus(), [ANNOUNCEMENT, WAKE, ACTIVE, ACTIVE, ACTIVE]);
+    assert_eq!(room.bus(), [ANNOUNCEMENT, WAKE, ACTIVE]);
     room.assert_shows_the_player();
 }
 
@@ -76,7 +76,7 @@ fn another_input_gets_no_standby(hardware: Hardware) {
     room.tv.transmit("0f:80:10:00:20:00").unwrap();
     room.bus_within(100);
     suspend();
-    assert_eq!(room.bus(), CYCLE[1..]);
+    assert_eq!(room.bus(), [WAKE, ACTIVE]);
 }
 
 fn with_the_settings_off_nothing_is_sent(hardware: Hardware) {
@@ -90,7 +90,7 @@ fn with_the_settings_off_nothing_is_sent(hardware: Hardware) {
 fn a_wake_yields_to_another_input(hardware: Hardware) {
     let room = Room::new(hardware, with(|tv| tv.taciturn = true));
     suspend();
-    sleep_ms(9_000);
+    sleep_ms(9_500);
     room.tv.transmit("0f:86:20:00").unwrap();
     assert_eq!(room.bus(), [STANDBY, WAKE, ACTIVE, "0f:86:20:00"]);
     assert_eq!(room.active_source(), "2.0.0.0");

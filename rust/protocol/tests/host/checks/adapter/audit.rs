@@ -129,7 +129,7 @@ impl Scenario<'_> {
             .count_if(status.contains("polled again"), "addresses in doubt");
         self.reached
             .count_if(status.contains("programmed again"), "restart pending");
-        let is_waking_tv = status.contains("waking the TV");
+        let is_waking_tv = status.contains("under way");
         self.reached.count_if(is_waking_tv, "waking the TV");
         let speaks_to_tv = is_waking_tv || status.contains("informing the TV");
         let is_busy = flying + waiting > 0 || is_recovering || speaks_to_tv;

@@ -30,7 +30,7 @@ const LAST_ADDRESS: PhysAddr = PhysAddr(0x3400);
 impl Scenario<'_> {
     pub(super) fn settle(&mut self) {
         self.rig.settle();
-        self.hotplug.expire(self.rig.now());
+        self.hotplug.expire(&self.rig);
         self.audit();
         let Self { rig, .. } = self;
         assert!(!rig.adapter.has_command() && rig.driver.held.is_none());
@@ -121,6 +121,11 @@ impl Scenario<'_> {
         self.report_phys_addr(LAST_ADDRESS);
         self.rig.wire.clear();
         self.settle();
+        // After a Standby, that waits until the room wakes.
+        if self.rig.adapter.to_string().contains("quiet:") {
+            self.rig.adapter.change_tv(|tv, now| tv.wake_now(now));
+            self.settle();
+        }
         let State {
             identity,
             addresses,

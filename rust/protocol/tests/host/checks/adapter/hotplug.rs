@@ -2,7 +2,7 @@
 
 //! Changes of the addresses, and the physical address that they call for.
 
-use super::{generate, Scenario};
+use super::{generate, Rig, Scenario};
 use cec_protocol::*;
 
 #[derive(Default)]
@@ -24,10 +24,16 @@ impl Expected {
         (self.address, self.lost_at) = (Some(address).filter(|address| address.is_valid()), None);
     }
 
+    fn ms(&self, rig: &Rig) -> u32 {
+        let follows = rig.adapter.tv().settings() != TvSettings::default()
+            && rig.adapter.state().identity.source_role().is_some();
+        self.debounce.ms.unwrap_or(if follows { 5000 } else { 0 })
+    }
+
     /// The timer has had its chance to fire. Returns whether a held address was due to go.
-    pub fn expire(&mut self, now: Nanos) -> bool {
-        let Debounce { ms, hold } = self.debounce;
-        let is_due = !hold
+    pub fn expire(&mut self, rig: &Rig) -> bool {
+        let (now, ms) = (rig.now(), self.ms(rig));
+        let is_due = !self.debounce.hold
             && !self.is_sleeping
             && self
                 .lost_at
@@ -51,6 +57,7 @@ impl Scenario<'_> {
     pub(super) fn report_phys_addr(&mut self, address: PhysAddr) {
         let before = *self.rig.adapter.state();
         let status = self.rig.adapter.to_string();
+        let debounces = self.hotplug.ms(&self.rig) > 0 || self.hotplug.debounce.hold;
         self.rig.report_phys_addr(address);
         // An announcement that has yet to go out ends the grace, but looks just like an answer.
         let cut_short = ["f:84", "f:87", "f:a6"]
@@ -60,7 +67,7 @@ impl Scenario<'_> {
         let can_hold = before.phys_addr.is_valid()
             && (before.configured && !cut_short || !self.needs_hotplug());
         let was_held = self.hotplug.lost_at.is_some();
-        if !address.is_valid() && can_hold && self.hotplug.debounce != Debounce::default() {
+        if !address.is_valid() && can_hold && debounces {
             self.hotplug.lost_at.get_or_insert(self.rig.now());
         } else if self.is_present() {
             self.hotplug.set(address);
@@ -97,13 +104,15 @@ impl Scenario<'_> {
 
     pub(super) fn set_debounce(&mut self) {
         let debounce = Debounce {
-            ms: self.choices.one_of(&[0, 100, 5000, u32::MAX]),
+            ms: self
+                .choices
+                .one_of(&[None, Some(0), Some(100), Some(5000), Some(u32::MAX)]),
             hold: self.choices.one_in(4),
         };
         self.rig.adapter.set_debounce(debounce);
         assert_eq!(self.rig.adapter.debounce(), debounce);
         self.hotplug.debounce = debounce;
-        self.hotplug.expire(self.rig.now());
+        self.hotplug.expire(&self.rig);
     }
 
     pub(super) fn set_identity(&mut self, identity: &Identity) {

@@ -195,7 +195,7 @@ impl Scenario<'_> {
         // A timer that has been moved can still fire at its old time.
         self.rig.adapter.expire();
         self.reached
-            .count_if(self.hotplug.expire(self.rig.now()), "held address let go");
+            .count_if(self.hotplug.expire(&self.rig), "held address let go");
     }
 
     pub(super) fn remove(&mut self) {

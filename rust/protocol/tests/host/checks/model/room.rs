@@ -24,6 +24,8 @@ pub struct Room {
     pub is_stuck: bool,
     /// The frames that have reached the TV or gone to all, and when they ended.
     pub sent: Vec<(Nanos, Frame)>,
+    /// Hotplug is low until then, whatever the TV does.
+    pub pulse_until: Nanos,
     reported: PhysAddr,
 }
 
@@ -39,6 +41,7 @@ impl Room {
             socket,
             is_stuck: false,
             sent: Vec::new(),
+            pulse_until: 0,
             reported: PhysAddr::INVALID,
         }
     }
@@ -80,7 +83,8 @@ impl Room {
         if let Some(amplifier) = &self.amplifier {
             self.socket = PhysAddr(amplifier.socket(self.now_ms()));
         }
-        let address = match self.tv.has_hotplug(self.now_ms()) {
+        let address = match self.tv.has_hotplug(self.now_ms()) && self.pulse_until <= self.rig.now()
+        {
             true => self.socket,
             false => PhysAddr::INVALID,
         };
@@ -143,7 +147,10 @@ impl Room {
     /// As DRM's DisplayPort helper does when its dongle has been away.
     pub fn replace_adapter(&mut self) {
         let old = &mut self.rig.adapter;
-        let successor = old.tv().successor(old.host.now);
+        let mut successor = old.tv().successor(old.host.now);
+        if !old.is_awake() {
+            successor.power(Power::Awake, old.host.now);
+        }
         let mut rig = Rig::new(old.config);
         rig.adapter.host.now = old.host.now;
         old.remove();
