@@ -50,6 +50,13 @@ impl Assembly {
         self.bits = self.bits.saturating_add(1);
     }
 
+    /// Takes the last bit back if that is an acknowledge bit, and returns whether it is.
+    pub(super) fn reopen_acknowledge(&mut self) -> bool {
+        let is_last = self.bits > 0 && self.bits % BITS_PER_BYTE == 0;
+        self.bits -= u32::from(is_last);
+        is_last
+    }
+
     /// The current bit, or one before it, is not known after all. Returns whether it is the first.
     pub(super) fn spoil(&mut self) -> bool {
         self.lacks_destination |= (ADDRESS_BITS..EOM_BIT).contains(&self.bits);

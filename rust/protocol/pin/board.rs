@@ -3,7 +3,7 @@
 //! What the engine learns of its board, in place of settings: how late it runs, how noisy the wire
 //! is, and how slowly it rises.
 //!
-//! Lateness and noise decide how closely the wire is watched and how pulses are aimed. They are
+//! Lateness and noise decide how pulses are aimed and whether a sample is taken twice. They are
 //! never evidence of a bit's value, so it does no harm when they come or go.
 
 use super::limits::*;

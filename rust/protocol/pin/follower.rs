@@ -79,13 +79,7 @@ impl<R: Rows> Engine<R> {
         port.pull(false);
         self.activity = Activity::Nothing;
         self.settle(now, port);
-        let fall = self.receiver.fall();
-        // On a prompt board, the earliest bound is loose only because looks are saved.
-        let began = match self.board.conditions().is_late {
-            true => fall.earliest,
-            false => fall.latest.saturating_sub(LATE),
-        };
-        if port.now() + MAX_RISE >= began + MIN_PERIOD {
+        if port.now() + MAX_RISE >= self.receiver.fall().earliest + MIN_PERIOD {
             let heard = self.receiver.acknowledge_overran(now);
             self.react(heard, port);
         }

@@ -84,9 +84,9 @@ pub(super) const RETRY_WITHIN: Nanos = micros(13_000);
 
 // How long a processor may take to wake.
 
-/// A start bit is known by a look after [`MAX_DATA_LOW`], and can end 1,550 µs after that. Of this
-/// time, a third is left for other lateness.
-pub(super) const QUIET_WAKEUP: Nanos = micros(1_000);
+/// A start bit is known by a look after [`MAX_DATA_LOW`], and can end 1,550 µs after that. The kernel
+/// compares this with a state's whole wake-up latency, of which the exit alone is about half.
+pub(super) const QUIET_WAKEUP: Nanos = micros(1_500);
 /// During a frame.
 pub(super) const BUSY_WAKEUP: Nanos = micros(50);
 

@@ -67,7 +67,7 @@ pub trait Port {
     /// Pulling may have ended the pin's interrupts. Asks for a call of [`Engine::begin_renewal`].
     /// If this is ignored, the wire is polled until interrupts are seen to come.
     fn ask_for_renewal(&mut self) {}
-    /// Waits on the spot, for at most 100 µs. Only a second sample of a noisy wire does, and
+    /// Waits on the spot, for at most 100 µs. Only a second sample does, and
     /// an injected glitch.
     fn spin(&mut self, micros: u32);
     /// Takes a report.

@@ -22,7 +22,7 @@ enum Phase {
     Sampling,
     /// Released until the end of the period.
     Resting,
-    /// Another device holds the wire where a 1 was sent. How long it does tells why.
+    /// Another device holds the wire where a 1 of the header was sent. How long it does tells why.
     Overridden,
 }
 
@@ -93,6 +93,12 @@ impl Transmitter {
     pub(super) fn deadline(&self) -> Nanos {
         match self.phase {
             Phase::Pulling => self.began + self.shape().low,
+            // No rival's 1 has to be waited for, which leaves more room for a stall.
+            Phase::Sampling
+                if self.pulse.purpose == Purpose::One && !self.script.is_contested() =>
+            {
+                self.risen.max(self.began + FIRST_SAMPLE)
+            }
             Phase::Sampling => self.risen.max(self.began + self.shape().sample),
             Phase::Resting | Phase::Overridden => self.ends,
         }
@@ -127,13 +133,15 @@ impl Transmitter {
             Phase::Overridden => return Some(Outcome::LowDrive),
             Phase::Resting => {
                 // A low drive outlasts a period, so this one look at each bit finds it.
-                if !port.is_high() {
-                    return Some(Outcome::LowDrive);
+                match (is_free(port), self.script.outcome()) {
+                    (true, None) => self.next_bit(self.ends, port, faults),
+                    (true, outcome) => return outcome,
+                    // It may be a rival, whose bytes would arrive under this header.
+                    (false, None) if !self.script.is_contested() => {
+                        self.spoil(Outcome::LowDrive, port)
+                    }
+                    (false, _) => return Some(Outcome::LowDrive),
                 }
-                if let Some(outcome) = self.script.outcome() {
-                    return Some(outcome);
-                }
-                self.next_bit(self.ends, port, faults);
             }
         }
         None
@@ -168,7 +176,7 @@ impl Transmitter {
         self.begin(pulse, due, port, faults);
         self.overdue = self.began.saturating_sub(tolerated);
         if self.began > latest {
-            self.spoil(port);
+            self.spoil(Outcome::Error, port);
         }
     }
 
@@ -179,7 +187,7 @@ impl Transmitter {
             port.pull(false);
         }
         if port.now() > latest {
-            self.spoil(port);
+            self.spoil(Outcome::Error, port);
             return None;
         }
         glitch(false, port, faults);
@@ -187,25 +195,33 @@ impl Transmitter {
         self.ends = self.ends.max(port.now() + self.shape().shortest_high);
         self.phase = match self.pulse.purpose {
             Purpose::Final(outcome) => return Some(outcome),
-            Purpose::Acknowledge => Phase::Sampling,
-            Purpose::One if self.script.is_contested() => Phase::Sampling,
+            Purpose::Acknowledge | Purpose::One => Phase::Sampling,
             _ => Phase::Resting,
         };
         None
     }
 
     fn sample(&mut self, port: &mut impl Port, faults: &Injections<impl Rows>) {
-        let high = port.is_high();
-        self.phase = Phase::Resting;
         let is_answer = self.pulse.purpose == Purpose::Acknowledge;
+        let high = if is_answer {
+            port.is_high()
+        } else {
+            is_free(port)
+        };
+        self.phase = Phase::Resting;
         if high && port.now() > self.latest(LAST_SAMPLE) {
             if !is_answer || self.script.needs_answer() {
-                self.spoil(port);
+                self.spoil(Outcome::Error, port);
             }
         } else if is_answer {
             self.script.answered(high, faults);
-        } else if !high {
+        } else if !high && self.script.is_contested() {
             (self.phase, self.has_rival) = (Phase::Overridden, true);
+        } else if !high {
+            // A rival that should have yielded has changed the bit, or a follower objects.
+            let fell = self.began.max(port.now().saturating_sub(LAST_SAMPLE));
+            self.spoil(Outcome::LowDrive, port);
+            self.began = fell;
         }
     }
 
@@ -217,11 +233,19 @@ impl Transmitter {
         }
     }
 
-    fn spoil(&mut self, port: &mut impl Port) {
+    fn spoil(&mut self, outcome: Outcome, port: &mut impl Port) {
         port.pull(true);
         self.began = port.now();
-        self.pulse = Pulse::last(LOW_DRIVE, Outcome::Error);
+        self.pulse = Pulse::last(LOW_DRIVE, outcome);
         self.phase = Phase::Pulling;
+    }
+}
+
+/// Whether no other device holds the wire. A glitch cannot feign that twice.
+fn is_free(port: &mut impl Port) -> bool {
+    port.is_high() || {
+        port.spin(GLITCH_MICROS);
+        port.is_high()
     }
 }
 

@@ -29,6 +29,8 @@ pub enum Lateness {
     Constant(u32),
     /// From none up to this.
     Uniform(u32),
+    /// From the first to the second.
+    Between(u32, u32),
     /// One interrupt in 50, by up to this.
     LongTailed(u32),
     EdgesOnly(u32),
@@ -56,14 +58,16 @@ const TRAFFIC: [Traffic; 5] = {
     use Traffic::*;
     [Receiving, Broadcasts, Others, Sending, Recordings]
 };
-/// The exit latency and the residency of each idle state: none, an i.MX8M's, a PC's and an i.MX93's.
-const IDLE: [&[(u32, u32)]; 4] = [
+/// The whole wake-up latency, the time to leave and the residency of an idle state.
+type Idle = (u32, u32, u32);
+/// None, an i.MX8MP's, a PC's and an i.MX93's.
+const IDLE: [&[Idle]; 4] = [
     &[],
-    &[(700, 2700)],
-    &[(85, 200), (200, 800), (890, 5000)],
-    &[(7000, 27_000)],
+    &[(1500, 700, 2700)],
+    &[(85, 85, 200), (200, 200, 800), (890, 890, 5000)],
+    &[(15_000, 7000, 27_000)],
 ];
-const LATENESS: [Lateness; 8] = {
+const LATENESS: [Lateness; 9] = {
     use Lateness::*;
     [
         None,
@@ -72,16 +76,22 @@ const LATENESS: [Lateness; 8] = {
         Constant(400),
         Uniform(200),
         Uniform(400),
+        Between(10, 160),
         LongTailed(600),
         EdgesOnly(400),
     ]
 };
-const STALLS: [Stalls; 4] = [
-    Stalls::One(0),
-    Stalls::Busy(300),
-    Stalls::Busy(600),
-    Stalls::One(1000),
+/// Each with the number of calm frames that come before each one that counts.
+const STALLS: [(Stalls, u32); 6] = [
+    (Stalls::One(0), 0),
+    (Stalls::One(400), CALM_SPELL),
+    (Stalls::One(700), CALM_SPELL),
+    (Stalls::Busy(300), 0),
+    (Stalls::Busy(600), 0),
+    (Stalls::One(1000), 0),
 ];
+/// Longer than the engine stays wary.
+const CALM_SPELL: u32 = 9;
 const NOISE: [Noise; 3] = [Noise::None, Noise::Bounce, Noise::Glitches];
 const RISE: [u32; 3] = [20, 120, 250];
 const TIMING: [Timing; 4] = [
@@ -94,9 +104,10 @@ const TIMING: [Timing; 4] = [
 #[derive(Clone, Copy, PartialEq)]
 pub struct Cell {
     pub traffic: Traffic,
-    pub idle: &'static [(u32, u32)],
+    pub idle: &'static [Idle],
     pub lateness: Lateness,
     pub stalls: Stalls,
+    pub calm_frames: u32,
     pub noise: Noise,
     pub rise: u32,
     pub timing: Timing,
@@ -112,12 +123,14 @@ pub fn all() -> Vec<Cell> {
             rest /= base;
             digit
         };
+        let (stalls, calm_frames) = STALLS[digit(STALLS.len())];
         let cell = Cell {
             after_spells: digit(2) == 1,
             timing: TIMING[digit(TIMING.len())],
             rise: RISE[digit(RISE.len())],
             noise: NOISE[digit(NOISE.len())],
-            stalls: STALLS[digit(STALLS.len())],
+            stalls,
+            calm_frames,
             lateness: LATENESS[digit(LATENESS.len())],
             idle: IDLE[digit(IDLE.len())],
             traffic: TRAFFIC[digit(TRAFFIC.len())],
@@ -125,6 +138,8 @@ pub fn all() -> Vec<Cell> {
         (rest == 0).then_some(cell)
     };
     let counts = |cell: &Cell| match cell.traffic {
+        // Such a cell takes ten times as long.
+        _ if cell.calm_frames > 0 && (!cell.is_realistic() || cell.after_spells) => false,
         Traffic::Sending => cell.timing == Timing::Nominal,
         // They have the rise time of their own wire in them.
         Traffic::Recordings => cell.timing == Timing::Nominal && cell.rise == RISE[0],
@@ -134,6 +149,15 @@ pub fn all() -> Vec<Cell> {
 }
 
 impl Cell {
+    /// Real boards are quick, with rare long stalls. None is always 300 µs late, or stalls in every frame.
+    pub fn is_realistic(&self) -> bool {
+        use Lateness::*;
+        matches!(
+            self.lateness,
+            None | Constant(..=100) | Uniform(..=200) | Between(..)
+        ) && (self.stalls == Stalls::One(0) || self.calm_frames > 0)
+    }
+
     pub fn sender(&self) -> Sender {
         let shifted = |by: i64| Sender {
             start: (3700 + 200 * by) as u64,
@@ -158,7 +182,8 @@ impl Cell {
     pub fn afflict(&self, wire: &mut Wire) {
         let board = &mut wire.board;
         let pin = &mut board.pins[0];
-        let state = |&(exit, residency)| IdleState {
+        let state = |&(latency, exit, residency)| IdleState {
+            latency: micros(latency),
             exit: micros(exit),
             residency: micros(residency),
         };
@@ -168,6 +193,7 @@ impl Cell {
             Lateness::Constant(late) => ((late, late), (0, 1)),
             Lateness::EdgesOnly(late) => ((0, late), (0, 1)),
             Lateness::Uniform(most) => ((0, 0), (most, 1)),
+            Lateness::Between(least, most) => ((least, least), (most - least, 1)),
             Lateness::LongTailed(most) => ((0, 0), (most, 50)),
         };
         pin.steady_latency = SteadyLatency {
@@ -192,7 +218,7 @@ impl Cell {
 impl fmt::Display for Cell {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = format!(
-            "{:?} idle={} late={:?} stalls={:?} noise={:?} rise={} sender={:?} spells={}",
+            "{:?} idle={} late={:?} stalls={:?} noise={:?} rise={} sender={:?} spells={} real={}",
             self.traffic,
             self.idle.last().map_or(0, |state| state.0),
             self.lateness,
@@ -200,10 +226,12 @@ impl fmt::Display for Cell {
             self.noise,
             self.rise,
             self.timing,
-            self.after_spells
+            self.after_spells,
+            self.is_realistic()
         );
         let text = text
             .replace("One(0)", "none")
+            .replace(", ", "-")
             .replace('(', "-")
             .replace(')', "");
         f.write_str(&text.to_lowercase())

@@ -47,7 +47,7 @@ impl Comparison {
             .map(|engine| Trial::new(engine, cell, seed, cells, recordings));
         let mut frames = frames;
         loop {
-            theirs.run_to(frames);
+            theirs.run_to(if cell.is_realistic() { frames } else { 0 });
             ours.run_to(frames);
             if cell.noise != Noise::None && (1..10).contains(&ours.score.wrong) {
                 ours.run_to(5 * FRAMES_PER_WRONG_ONE);
@@ -66,8 +66,9 @@ impl Comparison {
 
     fn falls_short(&self) -> bool {
         let (theirs, ours) = (self.theirs, self.ours);
-        ours.percent(ours.right) + CHANCE
-            < theirs.percent(theirs.right) - theirs.percent(theirs.wrong)
+        self.cell.is_realistic()
+            && ours.percent(ours.right) + CHANCE
+                < theirs.percent(theirs.right) - theirs.percent(theirs.wrong)
     }
 
     fn has_wrong_frames(&self) -> bool {
@@ -82,10 +83,14 @@ impl Comparison {
             let (right, wrong) = (score.percent(score.right), score.percent(score.wrong));
             format!("{right:.1} % right, {wrong:.3} % wrong of {}", score.frames)
         };
+        let theirs = self
+            .cell
+            .is_realistic()
+            .then(|| format!("C {}; ", show(self.theirs)));
         format!(
-            "{}: C {}; ours {}",
+            "{}: {}ours {}",
             self.cell,
-            show(self.theirs),
+            theirs.unwrap_or_default(),
             show(self.ours)
         )
     }
@@ -172,7 +177,7 @@ fn main() {
         );
     }
     report(
-        "we_deliver_as_much_as_c_but_for_the_known_shortfalls",
+        "on_a_real_board_we_deliver_as_much_as_c_but_for_the_known_shortfalls",
         &done,
         |comparison| comparison.falls_short() && shortfalls::reason(&comparison.cell).is_none(),
     );

@@ -120,6 +120,9 @@ impl<'a> Trial<'a> {
     }
 
     fn play(&mut self) -> Score {
+        for _ in 0..self.cell.calm_frames {
+            self.receive(ADDRESS, Stalls::One(0));
+        }
         let stalls = self.cell.stalls;
         match self.cell.traffic {
             Traffic::Receiving => self.receive(ADDRESS, stalls),

@@ -38,11 +38,12 @@ impl Ioctl<'_> {
             CEC_S_MODE => self.set_mode(),
             _ => Err(self.device.fail(ENOTTY, "no such ioctl")),
         };
-        match result {
-            Ok(()) | Err(EAGAIN | ENODEV) => result,
-            // Whatever else is wrong, the adapter's removal comes first.
-            Err(_) => self.inspect(|_| ()).and(result),
+        // Whatever else is wrong, the adapter's removal comes first.
+        if !matches!(result, Ok(()) | Err(EAGAIN | ENODEV)) {
+            let state = &self.device.state;
+            state.checked(state.lock().check_present())?;
         }
+        result
     }
 
     fn slice<T>(&self) -> UserSlice {
@@ -66,14 +67,12 @@ impl Ioctl<'_> {
         self.write(&argument).map(|()| argument)
     }
 
-    fn inspect<T>(&self, value_of: impl FnOnce(&mut Protocol) -> T) -> Result<T> {
+    fn get<T: AsBytes>(&self, value_of: impl FnOnce(&mut Protocol) -> T) -> Result {
         let mut protocol = self.device.state.lock();
         self.device.state.checked(protocol.check_present())?;
-        Ok(value_of(&mut protocol))
-    }
-
-    fn get<T: AsBytes>(&self, value_of: impl FnOnce(&mut Protocol) -> T) -> Result {
-        self.write(&self.inspect(value_of)?)
+        let value = value_of(&mut protocol);
+        drop(protocol);
+        self.write(&value)
     }
 
     fn require(&self, capability: Capabilities) -> Result {

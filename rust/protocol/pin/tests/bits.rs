@@ -68,36 +68,6 @@ fn no_bit_begins_within_the_shortest_period() {
     }
 }
 
-#[test]
-fn a_steady_sender_with_short_1s_is_looked_at_less_often() {
-    let wait = |clock: &Clock, conditions, one: Option<u32>| {
-        clock.next_look(conditions, one.map(us)) - clock.next_earliest
-    };
-    let with_last = |period| {
-        let mut clock = clock_after(&[4500, 2400, 2400, 2400, 2400, 2400, 2400, 2400]);
-        assert_eq!(wait(&clock, PROMPT, Some(600)), us(180));
-        clock.tick(T0 + period - us(50), T0 + period);
-        clock
-    };
-    let mut steady = with_last(us(2400));
-    for (one, micros) in [(400, 500), (600, 500), (800, 300), (1000, 180)] {
-        assert_eq!(wait(&steady, PROMPT, Some(one)), us(micros));
-    }
-    assert_eq!(wait(&steady, PROMPT, None), us(180));
-    assert_eq!(wait(&steady, LATE, Some(600)), us(50));
-    let is_watched = |clock: &Clock| wait(clock, PROMPT, Some(600)) == us(180);
-    assert_eq!(
-        onset(2400..2700, |it| is_watched(&with_last(it))),
-        over(2440)
-    );
-
-    // The next bit is overdue.
-    steady.not_before(steady.fall.noticed + us(2400) - 1);
-    assert!(!is_watched(&steady));
-    steady.not_before(steady.fall.noticed + us(2400));
-    assert!(is_watched(&steady));
-}
-
 /// A pulse that began at `T0`, or up to `early` before.
 fn seen(early: Nanos, low_until: Nanos, high_by: Nanos) -> Sighting {
     let fall = Fall {
@@ -130,10 +100,6 @@ const FAST_WIRE: Conditions = rising_in(20, LATE);
 
 #[test]
 fn a_bit_has_a_value_only_if_the_other_one_cannot_fit() {
-    let noisy = Conditions {
-        is_noisy: true,
-        ..PROMPT
-    };
     for ((early, low_until, high_by), conditions, expected) in [
         ((50, 0, 600), PROMPT, "1"),
         ((50, 1100, 1500), PROMPT, "0"),
@@ -141,9 +107,7 @@ fn a_bit_has_a_value_only_if_the_other_one_cannot_fit() {
         ((700, 0, 600), PROMPT, "unread"),
         ((50, 900, 1500), FAST_WIRE, "likely 0"),
         ((50, 900, 1000), FAST_WIRE, "slow 1"),
-        ((200, 1100, 1150), PROMPT, "unclear bit"),
-        ((200, 1100, 1150), LATE, "0"),
-        ((200, 1100, 1150), noisy, "0"),
+        ((200, 1100, 1150), PROMPT, "0"),
         // These are outside the tolerance.
         ((0, 1070, 1075), PROMPT, "slow 1"),
         ((0, 1070, 1080), PROMPT, "unclear bit"),
@@ -178,7 +142,6 @@ fn a_likely_0_is_sure_once_a_1_has_been_shorter() {
         }
         assert!(!judge.is_sure());
         assert_eq!(read(&mut judge, one, FAST_WIRE), "1");
-        assert_eq!(judge.longest_one, Some(one.high_by - T0));
         judge.is_sure()
     };
     // Each of the two measurements may be off by 15 µs.

@@ -20,12 +20,12 @@ fn the_state_and_the_limit_on_idle_states_follow_what_it_does() {
     off.call(Engine::disable);
     for (run, state, limit) in [
         (off, "off", None),
-        (Run::new(), "idle", Some(1000)),
+        (Run::new(), "idle", Some(1500)),
         (Run::new().play("00"), "receiving", Some(50)),
         (
             Run::new().next(0).until(us(9000)),
             "wire is low",
-            Some(1000),
+            Some(1500),
         ),
         (Run::new().send("4f"), "sending", Some(50)),
         (
@@ -47,7 +47,7 @@ fn the_state_and_the_limit_on_idle_states_follow_what_it_does() {
 
 #[test]
 fn each_interrupt_is_counted_and_held_against_the_deadline() {
-    let due = us(315);
+    let due = us(165);
     for (run, interrupts) in [
         (Run::new().next(0).stall(due + us(250)).timer(), (1, 1)),
         (Run::new().next(0).stall(due + us(250)).hold(false), (2, 0)),
@@ -151,12 +151,12 @@ fn a_pull_has_the_interrupt_renewed_once_the_wire_is_quiet() {
 
 #[test]
 fn a_slow_processor_gets_a_rest_between_looks() {
-    for (access, wait) in [(5, 50), (30, 90), (100, 150)] {
+    for (access, wait) in [(5, 80), (30, 90), (100, 150)] {
         let mut run = Run::new().late().next(0).until(us(1000));
         run.bench.access = us(access);
-        let run = run.stall(us(1050)).timer();
+        let run = run.stall(us(1080)).timer();
         let from = match wait {
-            50 => run.engine.looked_at - us(access),
+            80 => run.engine.looked_at - us(access),
             _ => run.bench.now,
         };
         assert_eq!(run.engine.deadline(), Some(from + us(wait)), "{access}");
@@ -169,7 +169,7 @@ fn even_a_fast_processor_gets_a_rest_after_a_stall() {
         let run = Run::new().late().play("0").stall(us(stall)).timer();
         run.deadline().unwrap() - us(stall)
     };
-    assert_eq!((0..1500).map(wait).min(), Some(us(10)));
+    assert_eq!((0..1500).map(wait).min(), Some(us(15)));
 }
 
 #[test]
@@ -259,8 +259,8 @@ fn an_acknowledge_is_shorter_on_a_late_board() {
 fn a_frame_whose_acknowledge_overran_is_not_delivered_again() {
     let overrun = |run: Run, until| run.play(POLL).rise(us(600)).stall(until).timer();
     let is_in_doubt = |until| overrun(Run::new(), until).engine.in_doubt.is_some();
-    // From this lateness on, the bit may have begun well before it was noticed.
-    assert_eq!(onset(1500..1800, is_in_doubt), over(1450 + 160));
+    // From then on, a slow wire may stay low until the next bit of a fast sender.
+    assert_eq!(onset(1500..1800, is_in_doubt), us(1755));
 
     let repeated_after = |pause| {
         let mut run = overrun(Run::new(), us(2000)).until(us(2400) + pause);
@@ -423,8 +423,8 @@ fn a_spike_has_the_wire_sampled_twice_where_a_glitch_would_matter() {
 fn with_noise_and_late_edges_a_fall_is_checked_before_the_real_one_can_hide_it() {
     let mut run = Run::new().late().interrupt().stall(us(50_000)).hold(true);
     let fell = run.bench.now - run.fall;
-    assert_eq!(run.deadline(), Some(fell + us(50)));
-    run = run.until(fell + us(50));
+    assert_eq!(run.deadline(), Some(fell + us(80)));
+    run = run.until(fell + us(80));
     assert_eq!(run.deadline(), Some(fell + us(165)));
 }
 

@@ -205,14 +205,13 @@ fn the_high_time_of_a_start_bit_can_be_as_short_as_a_spike() {
 }
 
 #[test]
-fn unseen_edges_after_a_pulse_keep_a_late_board_wary() {
-    let is_trusted = |conditions, at| {
-        let ear = Ear::in_pulse(conditions).rose(us(600)).missed(us(600) + at);
+fn unseen_edges_after_a_pulse_keep_it_wary() {
+    let is_trusted = |at| {
+        let ear = Ear::in_pulse(PROMPT).rose(us(600)).missed(us(600) + at);
         let ear = ear.fell(us(600 + 4000) + at);
         ear.watch(us(2200)).rose(us(2200)).is_busy()
     };
-    assert_eq!(onset(2000..9000, |it| is_trusted(LATE, it)), us(5000));
-    assert!(is_trusted(PROMPT, us(2000)));
+    assert_eq!(onset(2000..9000, is_trusted), us(5000));
 }
 
 #[test]
@@ -223,14 +222,27 @@ fn a_bit_is_short_only_if_lateness_cannot_explain_it() {
         onset(1000..2400, |it| heard(&watched, it).is_empty()),
         us(1900)
     );
-    for (bits, conditions, expected) in [
-        ("000", PROMPT, ""),
-        ("0000 0100 00", LATE, ""),
-        ("0000 0100 00", PROMPT, "short bit"),
-    ] {
-        let unwatched = Ear::after(bits, conditions).bit('1').fell(us(2600));
-        assert_eq!(heard(&unwatched, us(1800)), expected, "{bits}");
+    let unwatched = Ear::after("0000 0100 00", PROMPT).bit('1').fell(us(2600));
+    assert_eq!(heard(&unwatched, us(1800)), "");
+}
+
+#[test]
+fn a_fall_is_a_late_acknowledge_only_while_a_0_would_last() {
+    let fall = |bits, at| Ear::after(bits, PROMPT).rose(us(600)).fell(at);
+    for bits in [HEADER, POLL] {
+        assert_eq!(
+            onset(800..1800, |it| fall(bits, it).heard == "short bit"),
+            us(1290)
+        );
+        assert_eq!(
+            (
+                fall(bits, us(800)).bits(),
+                fall(bits, us(800)).receiver.is_in_bit()
+            ),
+            (9, true)
+        );
     }
+    assert_eq!(fall("0", us(800)).heard, "short bit");
 }
 
 #[test]
@@ -245,9 +257,8 @@ fn a_bit_is_long_only_if_the_wire_was_seen_to_stay_high() {
     assert_eq!(heard("0", us(3500), us(6000)), "unfinished");
     assert_eq!(heard(HEADER, us(3500), us(3700)), "frame");
 
-    let unwatched = |conditions| Ear::after("0", conditions).bit('1').look(us(3500));
-    assert_eq!(unwatched(PROMPT).fell(us(3700)).heard, "long bit");
-    assert_eq!(unwatched(LATE).fell(us(3700)).heard, "unread");
+    let unwatched = Ear::after("0", PROMPT).bit('1').look(us(3500));
+    assert_eq!(unwatched.fell(us(3700)).heard, "unread");
 }
 
 #[test]
@@ -261,19 +272,16 @@ fn a_fall_that_could_be_of_the_bit_after_the_next_loses_the_frame() {
 }
 
 #[test]
-fn a_1_that_a_stall_has_hidden_is_read_on_a_late_board() {
-    let after_a_stall = |conditions, until| {
-        let bit = Ear::after("0", conditions).bit('1').look(us(2300));
+fn a_1_that_a_stall_has_hidden_is_read() {
+    let after_a_stall = |until| {
+        let bit = Ear::after("0", PROMPT).bit('1').look(us(2300));
         bit.missed(until)
     };
-    let is_read = |look| after_a_stall(LATE, us(3100)).look(look).bits() == 3;
+    let is_read = |look| after_a_stall(us(3100)).look(look).bits() == 3;
     assert_eq!(onset(3100..4000, is_read), over(3400));
-    assert_eq!(after_a_stall(LATE, us(3100)).look(us(3500)).heard, "");
-    assert_eq!(
-        after_a_stall(PROMPT, us(3100)).look(us(3500)).heard,
-        "unread"
-    );
-    let is_lost = |until| !after_a_stall(LATE, until).look(until).is_busy();
+    assert_eq!(after_a_stall(us(3100)).look(us(3500)).heard, "");
+
+    let is_lost = |until| !after_a_stall(until).look(until).is_busy();
     assert_eq!(onset(3500..5000, is_lost), us(4340));
 
     let without_edges = Ear::after("0", LATE).bit('1').look(us(3100)).look(us(3500));
@@ -358,9 +366,10 @@ fn a_frame_ends_with_its_last_period_and_is_in_doubt_if_that_went_unseen() {
 
 #[test]
 fn silence_in_a_frame_is_the_senders_fault_only_if_it_was_watched() {
-    let heard = |ear: Ear| ear.look(us(3000)).look(us(5500)).heard;
-    assert_eq!(heard(Ear::after("0", PROMPT).bit('1')), "unfinished");
-    assert_eq!(heard(Ear::after("0", LATE).bit('1')), "unread");
+    let heard = |ear: Ear| ear.watch_from(1600, us(3500)).look(us(5500)).heard;
+    let bit = Ear::after("0", PROMPT).bit('1');
+    assert_eq!(heard(bit.clone()), "unfinished");
+    assert_eq!(bit.look(us(3000)).look(us(5500)).heard, "unread");
     assert_eq!(heard(Ear::after(HEADER, PROMPT).bit('1')), "frame");
     let likely_zero = Ear::after("0", rising_in(20, PROMPT)).look(us(900));
     assert_eq!(heard(likely_zero.rose(us(1500))), "unread");
@@ -405,40 +414,25 @@ fn an_acknowledge_that_overran_costs_the_frame_unless_it_was_the_last() {
 
 #[test]
 fn a_start_bit_is_watched_closely_enough_that_no_high_time_fits_between_looks() {
-    assert_eq!(
-        Ear::in_pulse(PROMPT).looks(),
-        [315, 630, 945, 1260, 1575, 1890, 1965, 2090, 2215]
-    );
-    assert_eq!(Ear::in_pulse(LATE).looks(), [50, 100]);
-    assert_eq!(after_a_stray_pulse(us(2000)).looks(), [50, 100]);
-    assert_eq!(Ear::after_start(PROMPT).looks(), [4020, 4200]);
+    assert_eq!(Ear::in_pulse(PROMPT).looks(), [80, 160]);
+    assert_eq!(Ear::in_pulse(PROMPT).look(us(1900)).looks(), [1965, 2045]);
+    assert_eq!(Ear::after_start(PROMPT).looks(), [3920, 4000]);
 }
 
 #[test]
-fn a_prompt_board_looks_once_for_a_0_and_then_for_the_next_fall() {
-    assert_eq!(Ear::after("0", PROMPT).looks(), [1080, 3015]);
-    assert_eq!(Ear::after(HEADER, PROMPT).looks(), [3015]);
-    assert_eq!(Ear::after(POLL, PROMPT).looks(), [2400]);
-    assert_eq!(
-        Ear::after("0", PROMPT).bit('1').looks(),
-        [2170, 2350, 2530, 2710, 2890, 3070, 3250, 3430, 5500]
-    );
-    let proven = Ear::after("0", PROMPT).look(us(1065));
-    assert_eq!(proven.clone().looks(), [1080]);
-    assert_eq!(proven.look(over(1065)).looks(), [3015]);
-}
-
-#[test]
-fn a_late_board_looks_on_both_sides_of_each_proof() {
-    let fast = rising_in(20, LATE);
+fn it_looks_on_both_sides_of_each_proof_and_then_for_the_next_fall() {
+    let fast = rising_in(20, PROMPT);
     let noisy = Conditions {
         is_noisy: true,
         ..fast
     };
-    assert_eq!(Ear::after("0", fast).looks(), [685, 835, 1065, 1940, 1990]);
-    assert_eq!(Ear::after("0", noisy).looks(), [685, 835, 1065, 1125, 1940]);
-    assert_eq!(Ear::after(HEADER, fast).looks(), [1940, 1990, 2040]);
-    assert_eq!(Ear::after("0", fast).bit('1').looks(), [2040, 2090]);
+    assert_eq!(Ear::after("0", fast).looks(), [700, 850, 1080, 1910, 1990]);
+    assert_eq!(Ear::after("0", noisy).looks(), [700, 850, 1080, 1140, 1910]);
+    assert_eq!(Ear::after(HEADER, fast).looks(), [1910, 1990, 2070]);
+    assert_eq!(Ear::after("0", fast).bit('1').looks(), [2070, 2150]);
+    let proven = Ear::after("0", PROMPT).look(us(1065));
+    assert_eq!(proven.clone().looks(), [1080]);
+    assert_eq!(proven.look(over(1065)).looks(), [1910]);
 }
 
 fn steadily_late(timer_lateness: Nanos) -> Conditions {
@@ -451,19 +445,19 @@ fn steadily_late(timer_lateness: Nanos) -> Conditions {
 #[test]
 fn looks_that_are_far_apart_are_aimed_by_the_interrupt_of_the_fall() {
     let ear = Ear::after("0", steadily_late(us(300)));
-    assert_eq!(ear.clone().looks(), [520, 865, 1065]);
-    assert_eq!(ear.clone().missed(us(200)).looks(), [850, 865]);
-    assert_eq!(ear.clone().spike(us(190), us(200)).looks(), [520]);
+    assert_eq!(ear.clone().looks(), [535, 880, 1080]);
+    assert_eq!(ear.clone().missed(us(200)).looks(), [865, 880]);
+    assert_eq!(ear.clone().spike(us(190), us(200)).looks(), [535]);
     // No look can show a 1 any later.
-    assert_eq!(ear.missed(us(600)).looks(), [1190]);
+    assert_eq!(ear.missed(us(600)).looks(), [1175]);
     let by_chance = Ear::after("0", rising_in(20, LATE)).missed(us(200));
-    assert_eq!(by_chance.looks(), [685]);
+    assert_eq!(by_chance.looks(), [700]);
 }
 
 #[test]
 fn the_only_look_at_a_0_is_a_sure_one_until_a_1_has_borne_out_the_wire() {
     let is_sure =
-        |bits, lateness| Ear::after(bits, steadily_late(lateness)).looks::<2>()[1] == 1065;
+        |bits, lateness| Ear::after(bits, steadily_late(lateness)).looks::<2>()[1] == 1080;
     assert_eq!(onset(200..450, |it| is_sure("0", it)), over(310));
     assert!(!is_sure("1", us(400)));
 }

@@ -273,3 +273,22 @@ fn a_glitch_is_injected_only_if_both_of_its_times_are_given() {
         assert!(!attempt.bench.is_pulling);
     }
 }
+
+#[test]
+fn a_1_after_the_header_that_is_overridden_becomes_a_low_drive_but_not_for_a_glitch() {
+    let sampled = |samples: &[bool], at| {
+        let mut attempt = Attempt::at_bit(FRAME, 12).after(&[us(600)]);
+        assert_eq!(attempt.deadline(), us(850));
+        attempt.bench.samples.extend(samples);
+        attempt.after(&[us(at)])
+    };
+    assert!(!sampled(&[false, true], 850).bench.is_pulling);
+    for (at, end) in [(850, 3600), (2000, 2022 + 2300)] {
+        let mut attempt = sampled(&[false, false], at);
+        assert_eq!(
+            (attempt.bench.is_pulling, attempt.deadline()),
+            (true, us(end))
+        );
+        assert_eq!(attempt.expire(us(end)), Some(Outcome::LowDrive));
+    }
+}

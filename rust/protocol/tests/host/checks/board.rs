@@ -28,6 +28,8 @@ pub struct SteadyLatency {
 /// A state that the processor enters unless a timer is due within `residency`.
 #[derive(Clone, Copy)]
 pub struct IdleState {
+    /// What the kernel compares with a latency request: the time to enter it and to leave it.
+    pub latency: Nanos,
     pub exit: Nanos,
     pub residency: Nanos,
 }
@@ -78,14 +80,14 @@ impl Pin {
         self.runs_at(now) > now
     }
 
-    /// Enters the deepest idle state that the timer and this limit on the exit allow.
+    /// Enters the deepest idle state that the timer and this latency request allow.
     pub(super) fn idle(&mut self, now: Nanos, limit: Option<Nanos>) {
         let is_needed = self.interrupt_at.is_some_and(|at| at <= now);
         let rest = self
             .timer_at
             .map_or(Nanos::MAX, |at| at.saturating_sub(now));
         let fits = |state: &&IdleState| {
-            !is_needed && state.residency <= rest && limit.is_none_or(|most| state.exit <= most)
+            !is_needed && state.residency <= rest && limit.is_none_or(|most| state.latency <= most)
         };
         self.exit = self.idle_states.iter().rfind(fits).map_or(0, |s| s.exit);
     }

@@ -313,3 +313,36 @@ fn a_deaf_board_refuses_one_broadcast_and_no_frame_for_another_device() {
         [false, true, false, false]
     );
 }
+
+#[test]
+fn one_stall_after_a_calm_spell_costs_next_to_nothing() {
+    for (micros, fewest) in [(400, 400), (700, 380)] {
+        let mut rig = Rig::new(1, Stalls::One(0), 20, Habit::None);
+        let delivered = (0..400).map(|_| {
+            rig.stalls = Stalls::One(0);
+            assert_eq!(rig.delivered(9), 9);
+            rig.stalls = Stalls::One(micros);
+            rig.delivered(1)
+        });
+        let delivered: usize = delivered.sum();
+        assert!(delivered >= fewest, "{delivered} after {micros} us");
+    }
+}
+
+#[test]
+fn a_slow_board_reads_the_fastest_sender_and_never_objects_to_it() {
+    let mut rig = Rig::new(1, Stalls::One(0), 20, Habit::None);
+    let pin = &mut rig.wire.board.pins[OURS];
+    (pin.steady_latency.timer, pin.steady_latency.edge) = (micros(10), micros(10));
+    pin.latency.max_micros = 150;
+    rig.sender = Sender {
+        start: 3500,
+        start_period: 4300,
+        one: 400,
+        zero: 1300,
+        period: 2050,
+        jitter: 0,
+    };
+    assert!(rig.delivered(1000) >= 990);
+    assert_eq!(rig.wire.counters(OURS).low_drives_sent, 0);
+}

@@ -8,13 +8,14 @@ use crate::checks::{
     sender::Sender,
     stalls::Stalls,
 };
-use cec_protocol::timing::{micros, millis};
+use cec_protocol::timing::micros;
 
 #[test]
 fn a_processor_in_deep_idle_hears_and_keeps_every_state_that_can_be_borne() {
     for exit in (0..=7000).step_by(100) {
         let mut rig = Rig::new(1, Stalls::One(0), 20, Habit::None);
         rig.wire.board.pins[OURS].idle_states.push(IdleState {
+            latency: micros(exit),
             exit: micros(exit),
             residency: micros(2 * exit),
         });
@@ -33,7 +34,7 @@ fn a_processor_in_deep_idle_hears_and_keeps_every_state_that_can_be_borne() {
         let engine = &rig.wire.engines[OURS];
         assert_eq!(
             (engine.deadline(), engine.wakeup_limit()),
-            (None, Some(millis(1)))
+            (None, Some(micros(1500)))
         );
     }
 }

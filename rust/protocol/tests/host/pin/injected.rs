@@ -35,7 +35,9 @@ fn receive_faults() {
     once(TV, "0x9e rx-remove-byte", Sent, "40:9e");
     for bit in 0..30 {
         let pulses = once(TV, &format!("any rx-low-drive {bit}"), LowDrive, "");
-        assert_eq!((pulses.len(), pulses[bit + 1].low), (bit + 2, 3600));
+        // The initiator prolongs one that it first sees where a rival's next bit would be.
+        assert_eq!(pulses.len(), bit + 2);
+        assert!([3600, 6022].contains(&pulses[bit + 1].low), "{pulses:?}");
     }
 }
 

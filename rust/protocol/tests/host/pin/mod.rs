@@ -6,6 +6,7 @@ mod boards;
 mod captures;
 mod disturbances;
 mod faults;
+mod impolite;
 mod injected;
 mod language;
 mod rig;

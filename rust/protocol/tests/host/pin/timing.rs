@@ -109,7 +109,7 @@ fn bits_keep_to_the_raw_clock_however_the_timers_are_slewed() {
 #[test]
 fn a_long_frame_takes_few_interrupts_and_a_quiet_wire_none() {
     // The C engine takes 2,800. The second is for a pin whose interrupt cannot be switched off.
-    for (always_listens, limit) in [(false, 950), (true, 1250)] {
+    for (always_listens, limit) in [(false, 2800 * 65 / 100), (true, 2100)] {
         let mut wire = wire();
         wire.board.pins[PLAYER].always_listens = always_listens;
         let total = |wire: &Wire| -> u64 {

@@ -72,6 +72,24 @@ impl Trial {
         })
     }
 
+    /// The same, where each of them has one stall and follows twelve frames with none.
+    pub fn receive_after_calm(&mut self, stall_micros: u32, frames: u32) -> Score {
+        let mut score = Score::default();
+        for _ in 0..frames {
+            self.receive(12);
+            set("stall_us", stall_micros);
+            let one = self.receive(1);
+            set("stall_us", 0);
+            score.count(
+                one.succeeded > 0,
+                (one.delivered + one.repeated) as usize,
+                one.wrong > 0,
+                true,
+            );
+        }
+        score
+    }
+
     /// Has the far device send `05:89:12:34`, which a third device acknowledges.
     pub fn overhear(&mut self, frames: u32) -> Score {
         self.play(frames, 1, |_| [0x05, 0x89, 0x12, 0x34])

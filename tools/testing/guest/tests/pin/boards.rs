@@ -26,12 +26,18 @@ fn one_stall_changes_no_byte() {
 }
 
 #[test]
+fn one_stall_after_a_calm_spell_costs_next_to_nothing() {
+    let mut trial = ours_alone();
+    assert_delivered(trial.receive_after_calm(400, 20), 20);
+    assert_delivered(trial.receive_after_calm(700, 20), 17);
+}
+
+#[test]
 fn a_busy_board_receives_nearly_everything() {
     let mut trial = ours_alone();
-    // Under KASAN about 93 arrive, give or take 3.
-    for (micros, fewest) in [(300, 99), (600, if has_kasan() { 80 } else { 95 })] {
+    for (micros, fewest) in [(300, 99), (600, 95)] {
         gpio::set("busy_us", micros);
-        assert_in!(faultless(trial.receive(100)), fewest..=100);
+        assert_delivered(trial.receive(100), fewest);
     }
     assert_in!(worst_lateness(&trial.player, 0), 500_000..);
 }
@@ -74,11 +80,10 @@ fn every_sender_is_read_on_a_slow_wire() {
             zero,
             ..Sender::NOMINAL
         };
-        assert_eq!(faultless(trial.receive(20)), 20);
+        assert_delivered(trial.receive(20), 20);
     }
-    // KASAN makes a rise look 25 to 60 µs slower, and so one of 200 µs slower than CEC allows.
-    let (slower, droppable) = if has_kasan() { (60, 2) } else { (0, 0) };
-    assert_in!(counter(&trial.player, "rise time in us"), 120..150 + slower);
+    let rise = counter(&trial.player, "rise time in us");
+    if_prompt(|| assert_in!(rise, 120..150));
     let random = &mut fastrand::Rng::with_seed(1);
     for rise in [0, 120, 200] {
         gpio::set("rise_us", rise);
@@ -90,8 +95,7 @@ fn every_sender_is_read_on_a_slow_wire() {
                 unread.push(trial.sender);
             }
         }
-        let most = if rise == 200 { droppable } else { 0 };
-        assert!(unread.len() <= most, "{unread:?} {rise}");
+        if_prompt(|| assert!(unread.is_empty(), "{unread:?} {rise}"));
     }
 }
 

@@ -25,7 +25,7 @@ fn a_line_without_an_interrupt_is_polled() {
     let (tv, player) = gpio::tv_and_player([Rust; 2], "polled=1");
     assert_eq!(tv.status("pin edges").unwrap(), "by polling");
     for (from, to, frame) in [(&player, &tv, LONGEST), (&tv, &player, "04:36")] {
-        assert_eq!(from.transmit(frame).unwrap().tx(), SENT);
+        assert_sent(from, frame);
         assert_eq!(to.receive(10).unwrap().frame(), frame);
     }
     assert_eq!(counter(&tv, "edge interrupts"), 0);

@@ -4,17 +4,12 @@
 
 use super::*;
 use gpio::Trial;
-use std::{io::Read, ops::RangeFrom};
+use std::io::Read;
 
 fn trial(parameters: &str) -> Trial {
     let trial = Trial::new(Driver::Rust, parameters);
     gpio::set("rise_us", 20);
     trial
-}
-
-/// Fewer frames arrive under KASAN, but none wrong.
-fn at_least(frames: u32) -> RangeFrom<u32> {
-    (if has_kasan() { 0 } else { frames })..
 }
 
 /// The adapter is on tap 0.
@@ -37,7 +32,7 @@ fn wakeup_limit() -> i32 {
 #[test]
 fn a_cpu_in_deep_idle_hears_after_two_quiet_minutes() {
     let no_limit = wakeup_limit();
-    for exit in [100, 700, 890, 1000, 1500, 7000] {
+    for exit in [100, 700, 890, 1500, 1700, 7000] {
         let mut trial = trial(&gpio::idle_state(exit));
         assert_eq!(
             read("/sys/devices/system/cpu/cpuidle/current_governor"),
@@ -52,11 +47,11 @@ fn a_cpu_in_deep_idle_hears_after_two_quiet_minutes() {
         let deep_wakeups = || read(gpio::path("deep_wakeups")).parse::<u32>().unwrap();
         let before = deep_wakeups();
         let score = trial.receive(30);
-        assert_eq!((faultless(score), score.succeeded), (30, 30), "{exit} us");
+        assert_delivered(score, 30);
         // The CPU keeps every state that leaves time to know a start bit.
         assert_in!(
             deep_wakeups() - before,
-            if exit <= 1000 { 25..=u32::MAX } else { 0..=0 }
+            if exit <= 1500 { 25..=u32::MAX } else { 0..=0 }
         );
         assert_eq!(faultless(trial.send(3)), 3);
 
@@ -73,10 +68,8 @@ fn a_wire_that_bounces_is_read_after_a_late_timer() {
     let mut trial = trial("");
     have_a_timer_be_late(&trial.player);
     gpio::set("bounces", 1);
-    assert_eq!(faultless(trial.receive(20)), 20);
-    // The real-time kernel is so slow that most dips are over before the rise's interrupt.
-    let fewest = if is_real_time() { 1 } else { 401 };
-    assert_in!(counter(&trial.player, "spikes ignored"), fewest..);
+    assert_delivered(trial.receive(20), 20);
+    if_prompt(|| assert_in!(counter(&trial.player, "spikes ignored"), 401..));
 }
 
 #[test]
@@ -85,10 +78,7 @@ fn steady_lateness_costs_no_frame() {
     for (edges, timers) in [(250, 250), (300, 300), (400, 0), (350, 350), (400, 400)] {
         gpio::delay_steadily(0, edges, timers);
         assert_eq!(faultless(trial.send(2)), 2);
-        // Lockdep's bookkeeping adds latency of its own, and these leave no room for that.
-        let is_too_late = timers >= 300 && exists("/proc/lockdep_stats");
-        let fewest = if is_too_late { 0 } else { 20 };
-        assert_in!(faultless(trial.receive(20)), at_least(fewest));
+        assert_delivered(trial.receive(20), 20);
         assert_eq!(trial.player.status("wire too slow"), None);
         assert!(counter(&trial.player, "rise time in us") < 100);
     }
@@ -96,7 +86,7 @@ fn steady_lateness_costs_no_frame() {
     let before = counter(&trial.player, "frames spoiled for a late timer");
     let sent = faultless(trial.send(20));
     let spoiled = counter(&trial.player, "frames spoiled for a late timer") - before;
-    assert_in!(sent.saturating_sub(spoiled as u32), at_least(20));
+    if_prompt(|| assert_eq!((sent, spoiled), (20, 0)));
 }
 
 /// The C engine gets about 61 % of these right, and 16 % wrong.
@@ -104,7 +94,7 @@ fn steady_lateness_costs_no_frame() {
 fn lateness_of_up_to_400_us_lets_most_frames_through() {
     let mut trial = trial("");
     gpio::delay(0, 400);
-    assert_in!(faultless(trial.receive(60)), at_least(27));
+    assert_delivered(trial.receive(60), 27);
 }
 
 #[test]
@@ -112,7 +102,7 @@ fn glitches_and_stalls_change_no_byte() {
     let mut trial = trial("");
     gpio::set("glitches", 100);
     gpio::set("busy_us", 600);
-    assert_in!(faultless(trial.receive(20)), at_least(12));
+    assert_delivered(trial.receive(20), 12);
 }
 
 #[test]
@@ -122,7 +112,7 @@ fn a_broadcast_that_was_misread_is_refused_but_never_twice() {
     gpio::set("stall_us", 1000);
     let score = trial.play(100, 2, broadcast);
     assert_eq!((score.succeeded, score.wrong, score.repeated), (100, 0, 0));
-    assert_in!(score.delivered, at_least(92));
+    if_prompt(|| assert_in!(score.delivered, 92..));
     assert!(counter(&trial.player, "broadcasts refused") > 3);
 }
 

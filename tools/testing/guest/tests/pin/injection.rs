@@ -52,22 +52,10 @@ impl Pair {
     }
 }
 
-/// In µs. KASAN can make an interrupt so late that the engine aims its pulses up to 180 µs short.
-fn most_error() -> u64 {
-    if has_kasan() {
-        180 + 80
-    } else {
-        40
-    }
-}
-
 #[track_caller]
 fn assert_shape(pulse: Pulse, low: u64, high: u64) {
-    let is_near = |measured: u64, wanted: u64| measured.abs_diff(wanted) <= most_error();
-    assert!(
-        is_near(pulse.low, low) && is_near(pulse.high, high),
-        "{pulse:?}"
-    );
+    let error = pulse.low.abs_diff(low).max(pulse.high.abs_diff(high));
+    if_prompt(|| assert!(error <= 40, "{pulse:?}"));
 }
 
 #[test]
@@ -108,15 +96,15 @@ fn faults_of_length() {
 fn faults_of_timing() {
     let pair = Pair::new();
     let pulses = |script, status| pair.check(PLAYER, script, status, &[FRAME]);
-    // These are only 100 and 75 µs too short, which KASAN can hide. `make test` has them.
-    if !has_kasan() {
+    // These are only 100 and 75 µs too short.
+    if_prompt(|| {
         assert_shape(
             pulses("any tx-short-bit 13", RETRIED_LOW_DRIVE)[14],
             600,
             1200,
         );
         assert_shape(pulses("any tx-short-start", RETRIED_NACK)[0], 3700, 400);
-    }
+    });
     assert_shape(pulses("any tx-long-bit 12", SENT)[13], 1500, 1400);
     assert_shape(pulses("any tx-long-start", SENT)[0], 3700, 1300);
     assert!(pulses("any tx-low-drive 21", RETRIED_LOW_DRIVE)[22].low >= 3600);
@@ -140,7 +128,7 @@ fn custom_pulses() {
     );
     let pulses = pair.check(PLAYER, &format!("{shape}tx-custom-pulse"), SENT, &[FRAME]);
     assert_eq!(pulses.len(), 32);
-    assert_in!(pulses[0].low, 680..700 + most_error());
+    if_prompt(|| assert_in!(pulses[0].low, 680..740));
 }
 
 #[test]

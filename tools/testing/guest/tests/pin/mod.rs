@@ -30,9 +30,28 @@ fn ours_undisturbed() -> (Device, Device) {
     ours()
 }
 
-/// KASAN makes every interrupt late, on top of what a test adds.
-fn has_kasan() -> bool {
-    read("/proc/kallsyms").contains("kasan_report")
+/// Makes checks of timing, unless KASAN or lockdep make every interrupt late. A test then only
+/// looks for their reports, and for wrong frames.
+fn if_prompt(check: impl FnOnce()) {
+    if exists("/proc/lockdep_stats") || read("/proc/kallsyms").contains("kasan_report") {
+        return println!("timing is not judged on this kernel");
+    }
+    check();
+}
+
+/// At least so many of the frames were delivered, and none was wrong, repeated or lost.
+#[track_caller]
+fn assert_delivered(score: Score, fewest: u32) {
+    let delivered = faultless(score);
+    if_prompt(|| assert_in!(delivered, fewest..));
+}
+
+/// The frame has been sent, and at the first attempt if interrupts are prompt.
+#[track_caller]
+fn assert_sent(device: &Device, frame: &str) {
+    let status = device.transmit(frame).unwrap().tx();
+    assert_ne!(status & CEC_TX_STATUS_OK, 0);
+    if_prompt(|| assert_eq!(status, CEC_TX_STATUS_OK));
 }
 
 /// One of the engine's counters in `status`.

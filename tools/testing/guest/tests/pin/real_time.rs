@@ -24,9 +24,10 @@ fn keep_the_cpu_for(polls: u64) {
     }
 }
 
-/// On a real-time kernel that lock sleeps, which lockdep would report in a hard interrupt.
+/// With lockdep on a real-time kernel, two engines are too much for one CPU.
 #[test]
 fn a_pin_controller_with_a_spinlock_is_safe_by_default() {
+    prove_locking(false);
     let (tv, player) = gpio::tv_and_player([Driver::Rust; 2], "has_spinlock=1");
     assert_eq!(read(modules::parameter("cec_core", "pin_hard_irq")), "N");
     let tally = gpio::exchange(&tv, &player, 10);
@@ -36,7 +37,7 @@ fn a_pin_controller_with_a_spinlock_is_safe_by_default() {
     );
 }
 
-/// With lockdep on a real-time kernel, the two engines of the test above are too much for one CPU.
+/// On a real-time kernel that lock sleeps, which lockdep would report in a hard interrupt.
 #[test]
 fn one_adapter_on_such_a_controller_sends_and_receives() {
     let mut trial = Trial::new(Driver::Rust, "has_spinlock=1");

@@ -75,14 +75,16 @@ fn cec_ctl_analyses_our_bits_without_a_warning() {
         background(move || tools::run(&line))
     });
     sleep_ms(1000);
-    assert_eq!(player.transmit(LONGEST).unwrap().tx(), SENT);
+    assert_sent(&player, LONGEST);
     assert_eq!(player.transmit("45").unwrap().tx(), NACKED);
     let request = msg("04:83").with_reply(CEC_MSG_REPORT_PHYSICAL_ADDR);
     assert_eq!(tv.transmit(request).unwrap().rx(), CEC_RX_STATUS_OK);
     for monitor in monitors {
         let analysis = monitor.join_within(10_000);
-        assert!(!analysis.to_lowercase().contains("warn"), "{analysis}");
-        assert_eq!(analysis.matches("start pulse").count(), 5, "{analysis}");
+        if_prompt(|| {
+            assert!(!analysis.to_lowercase().contains("warn"), "{analysis}");
+            assert_eq!(analysis.matches("start pulse").count(), 5, "{analysis}");
+        });
         assert!(analysis.contains("REPORT_PHYSICAL_ADDR"), "{analysis}");
     }
 }

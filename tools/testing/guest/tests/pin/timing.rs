@@ -4,7 +4,7 @@
 
 use super::*;
 use crate::common::*;
-use gpio::{Pulse, Tally, PLAYER, TV};
+use gpio::{Pulse, PLAYER, TV};
 
 #[test]
 fn a_delay_of_100_us_loses_nothing() {
@@ -13,22 +13,12 @@ fn a_delay_of_100_us_loses_nothing() {
         .into_iter()
         .for_each(|tap| gpio::delay(tap, 100));
     let tally = gpio::exchange(&tv, &player, 1000);
-    // KASAN now and then holds an interrupt up for much longer, which can cost an attempt.
-    let held_up = [&tv, &player].map(|device| counter(device, "timers over 200 us late"));
-    let excused = if has_kasan() {
-        (held_up[0] + held_up[1]).min(5)
-    } else {
-        0
-    };
-    let retried = tally.retried.min(excused as u32);
-    let expected = Tally {
-        first_attempt: 1000 - retried,
-        retried,
-        ..Tally::default()
-    };
-    assert_eq!(tally, expected);
-    let most = if has_kasan() { u64::MAX } else { 200_000 };
-    assert_in!(worst_lateness(&player, PLAYER), 99_000..most);
+    assert_eq!((tally.wrong, tally.lost), (0, 0));
+    let lateness = worst_lateness(&player, PLAYER);
+    if_prompt(|| {
+        assert_eq!(tally.first_attempt, 1000);
+        assert_in!(lateness, 99_000..200_000);
+    });
 }
 
 fn no_byte_is_changed_by_600_us_at(tap: usize) -> Device {
@@ -104,12 +94,12 @@ fn bits_keep_to_the_raw_clock_when_the_monotonic_one_is_slewed() {
         let _slew = Slew::by_permille(permille);
         sleep_ms(2000);
         let ((sent, took), pulses) = gpio::record(|| timed(|| player.transmit(LONGEST).unwrap()));
-        assert_eq!((sent.tx(), pulses.len()), (SENT, 161));
-        assert_in_specification(&pulses);
         assert_eq!(tv.receive(10).unwrap().frame(), LONGEST);
         let rate = 1.0 + permille as f64 / 1000.0;
-        // After an interrupt that KASAN has made late, the engine shortens each bit by 150 µs.
-        let shortest = if has_kasan() { 2250.0 / 2400.0 } else { 1.0 };
-        assert_in!(took / frame_ms(16), rate * shortest - 0.01..rate + 0.01);
+        if_prompt(|| {
+            assert_eq!((sent.tx(), pulses.len()), (SENT, 161));
+            assert_in_specification(&pulses);
+            assert_in!(took / frame_ms(16), rate - 0.01..rate + 0.01);
+        });
     }
 }

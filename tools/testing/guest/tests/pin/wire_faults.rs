@@ -21,7 +21,8 @@ fn the_loser_of_an_arbitration_receives_the_winners_frame() {
     assert!(loser.tx_arb_lost_cnt > 0, "{loser:?}");
     assert_eq!(player.receive(10).unwrap().frame(), "04:36");
     assert_eq!(tv.receive(10).unwrap().frame(), "40:04");
-    assert!(counter(&player, "frames heard") > counter(&player, "arbitrations lost"));
+    let [heard, lost] = ["frames heard", "arbitrations lost"].map(|it| counter(&player, it));
+    if_prompt(|| assert!(heard > lost));
 }
 
 #[test]
@@ -70,4 +71,20 @@ fn monitors_see_a_poll_that_was_abandoned_without_eom() {
     assert_eq!(player.transmit("45:8f").unwrap().tx(), NACKED);
     sleep_ms(10);
     assert_eq!(monitor.frames(), ["45"; 4]);
+}
+
+#[test]
+fn a_frame_that_a_rival_overrides_is_spoiled_and_sent_again() {
+    let (tv, player) = ours_undisturbed();
+    sleep_ms(100);
+    let started = player.reopen().nonblocking();
+    // The first bit of the opcode is a 1. The frame starts at once on a quiet wire.
+    let fall = 4500 + 10 * 2400;
+    gpio::set("edges", format!("{} 0\n{} 1\n", fall + 200, fall + 1500));
+    started.transmit("40:8f").unwrap();
+    write(gpio::path("play"), "1000").unwrap();
+    sleep_ms(300);
+    let status = started.receive(0).unwrap().tx();
+    assert_eq!(tv.frames(), ["40:8f"]);
+    if_prompt(|| assert_eq!(status, SENT | CEC_TX_STATUS_LOW_DRIVE));
 }

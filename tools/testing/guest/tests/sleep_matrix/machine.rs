@@ -80,14 +80,17 @@ impl Machine {
         let drowsy = Arc::new(AtomicBool::new(false));
         let bus = Bus::Shared(tv.reopen().with_mode(CEC_MODE_MONITOR_ALL), drowsy.clone());
         let is_off = AtomicBool::new(false);
-let answers = Nuisance::start(move || match tv.receive(1000).map(|it| it.frame()).as_deref() {
-    Ok("40:36" | "f0:36") => is_off.store(true, Relaxed),
-    Ok("40:04" | "f0:04") => is_off.store(false, Relaxed),
-    Ok(ASK_POWER) if is_off.load(Relaxed) => _ = tv.transmit("04:90:01").unwrap(),
-    Ok(ASK_POWER) if drowsy.load(Relaxed) => _ = tv.transmit("04:90:02").unwrap(),
-    Ok(ASK_POWER) => _ = tv.transmit("04:90:00").unwrap(),
-    _ => {}
-});
+        let answers =
+            Nuisance::start(
+                move || match tv.receive(1000).map(|it| it.frame()).as_deref() {
+                    Ok("40:36" | "f0:36") => is_off.store(true, Relaxed),
+                    Ok("40:04" | "f0:04") => is_off.store(false, Relaxed),
+                    Ok(ASK_POWER) if is_off.load(Relaxed) => _ = tv.transmit("04:90:01").unwrap(),
+                    Ok(ASK_POWER) if drowsy.load(Relaxed) => _ = tv.transmit("04:90:02").unwrap(),
+                    Ok(ASK_POWER) => _ = tv.transmit("04:90:00").unwrap(),
+                    _ => {}
+                },
+            );
         Self::ready(player, bus, Some(answers))
     }
 

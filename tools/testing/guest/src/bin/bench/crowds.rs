@@ -69,6 +69,11 @@ pub fn interrupts_off(core: Core) -> Vec<Figure> {
     measure("A frame, 2,000 sleepers on one follower", &mut { frame });
     sleepers.into_iter().for_each(|it| _ = it.join_within(1000));
 
+    // In both frameworks, the kernel wakes all waiters on one queue with interrupts off.
+    let on_one_queue = figures.iter_mut().rev().take(2);
+    on_one_queue.for_each(|it| it.target = Target::RatioAtMost(1.25));
+
+    let mut measure = |what, action: &mut dyn FnMut()| figures.push(longest_gap(what, action));
     let _askers = waiting_for_replies(&player, SMALL_CROWD);
     measure("A reply, 2,000 handles waiting for one", &mut { frame });
     let mut read_status = || _ = read(player.debugfs("status"));

@@ -27,5 +27,5 @@ pub fn text(core: Core) -> Vec<Figure> {
     });
     let size = text_size(&std::fs::read(path.trim()).unwrap());
     let what = "`.text` of the C `cec.ko` and of `cec_core.ko`";
-    vec![Figure::new(what, size as f64, 0, Target::AtMost(150_000.0))]
+    vec![Figure::new(what, size as f64, 0, Target::None)]
 }

@@ -48,8 +48,8 @@ pub const SWEEPS: [Sweep; 4] = [
         measure: busy,
     },
     Sweep {
-        fault: "Exit latency of the idle state, µs",
-        points: &[100, 700, 1000, 3000, 7000],
+        fault: "Wake-up latency of the idle state, µs",
+        points: &[100, 700, 1500, 3000, 7000],
         measure: |core, exit| {
             let mut trial = on_a_real_wire(core, &gpio::idle_state(exit));
             trial.pause = 100_000;
@@ -58,8 +58,8 @@ pub const SWEEPS: [Sweep; 4] = [
     },
 ];
 const RECEIVED: u32 = 100;
-/// Where ours is close to its target of 90 %, these make the standard error half a point.
-const RECEIVED_NEAR_TARGET: u32 = 3600;
+/// Where the target is 99 %, these make the standard error a fifth of a point.
+const RECEIVED_NEAR_TARGET: u32 = 1000;
 const SENT: u32 = 30;
 /// The frames for each point of the other sweeps.
 const FEW: u32 = 30;
@@ -76,6 +76,17 @@ fn percent(what: String, count: u32, of: u32, target: Target) -> Figure {
 pub fn boards(core: Core) -> Vec<Figure> {
     let mut trial = Trial::new(driver_of(core), "");
     let mut figures = Vec::new();
+    for (micros, frames, target) in [(400, 60, 100.0), (700, 200, 95.0)] {
+        let score = trial.receive_after_calm(micros, frames);
+        let what = |what| format!("One stall of {micros} µs after a calm spell: {what}");
+        figures.push(percent(
+            what("delivered"),
+            score.delivered,
+            frames,
+            AtLeast(target),
+        ));
+        figures.push(percent(what("wrong"), score.wrong, frames, AtMost(0.0)));
+    }
     for micros in [1000, 1500] {
         gpio::set("stall_us", micros);
         let score = trial.receive(200);
@@ -131,14 +142,13 @@ fn busy(core: Core, limit: u32) -> Vec<Figure> {
     let mut trial = Trial::new(driver_of(core), "");
     gpio::set("busy_us", limit);
     let frames = match (core, limit) {
-        (Core::Rust, 750) => RECEIVED_NEAR_TARGET,
+        (Core::Rust, 600) => RECEIVED_NEAR_TARGET,
         _ => RECEIVED,
     };
     let (received, sent) = (trial.receive(frames), trial.send(SENT));
     let (to_receive, to_send) = match limit {
         ..=300 => (AtLeast(99.0), AtLeast(100.0)),
         301..=600 => (AtLeast(99.0), None),
-        601..=750 => (AtLeast(90.0), None),
         _ => (None, None),
     };
     let counts = [

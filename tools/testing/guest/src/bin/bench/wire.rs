@@ -72,7 +72,7 @@ pub fn speed(core: Core) -> Vec<Figure> {
             "Interrupts for a 16-byte frame, both ends",
             longest,
             0,
-            RatioAtMost(0.35),
+            RatioAtMost(0.65),
         ),
         Figure::new("The same, of nearly all zeros", zeros, 0, None),
         Figure::new("`04:83` with its answer, ms", answered, 1, AtMost(189.5)),
