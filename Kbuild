@@ -2,8 +2,8 @@
 
 include $(src)/rust/kernel/series/series.mk
 
-ifneq ($(KBUILD_EXTMOD),)
-ifeq ($(CONFIG_CEC_RUST),y)
+ifdef KBUILD_EXTMOD
+ifeq ($(and $(CONFIG_CEC_RUST),$(CONFIG_CEC_CORE)),y)
 $(error This kernel has the Rust CEC framework built in, so there are no modules to build for it)
 endif
 # Out of tree, Kconfig is not read: build each module whose kernel dependencies are on.
@@ -30,6 +30,11 @@ $(info Skipping cec: the C framework is built into the kernel, and cannot be rep
 else
 $(call cec-module,CEC_RUST_COMPAT,cec,CEC_CORE)
 endif
+endif # out of tree
+
+# Built in if a C driver that calls it is, which Kconfig cannot ask of a symbol with a prompt.
+ifeq ($(KBUILD_EXTMOD)$(and $(CONFIG_CEC_RUST_COMPAT),$(CONFIG_CEC_CORE)),y)
+CONFIG_CEC_RUST := y
 endif
 
 include $(src)/rust/rules.mk
@@ -46,7 +51,7 @@ ifdef CEC_RUNTIME
 cec-helpers := rust/runtime/helpers.o
 cec_core-y += $(cec-helpers)
 CFLAGS_$(cec-helpers) := -iquote $(CEC_RUNTIME) -Wno-missing-prototypes -Wno-missing-declarations
-endif
+endif # out of tree
 $(eval $(call cec-exports,drivers/cec/core/exports.o,$(cec-core-crates) $(cec-helpers)))
 $(eval $(call cec-features,rust/kernel/cec_kernel.o))
 $(eval $(call cec-bindings,rust/kernel/cec_kernel.o))
@@ -76,6 +81,12 @@ always-$(CONFIG_CEC_RUST) += kit.mk
 $(obj)/kit.mk: $(src)/rust/kit.mk FORCE
 	$(call if_changed,copy)
 
+# Each directory in vendor/ is such a driver.
+export CEC_KIT := $(cec-out)
+cec-vendors := $(patsubst $(src)/%/Kbuild,%,$(wildcard $(src)/vendor/*/Kbuild))
+obj-y += $(addsuffix /,$(cec-vendors))
+$(addprefix $(obj)/,$(cec-vendors)): $(obj)/kit.mk $(obj)/drivers/cec/core/cec_core.o
+
 obj-$(CONFIG_CEC_RUST_DW_HDMI) += cec_dw_hdmi_rust.o
 cec_dw_hdmi_rust-y := drivers/cec/dw_hdmi/cec_dw_hdmi_rust.o
 $(eval $(call cec-crate,$(cec_dw_hdmi_rust-y),$(cec-api)))
@@ -93,17 +104,19 @@ obj-$(CONFIG_CEC_RUST_GPIO) += cec_gpio_rust.o
 cec_gpio_rust-y := drivers/cec/gpio/cec_gpio_rust.o
 $(eval $(call cec-crate,drivers/cec/gpio/cec_gpio_rust.o,$(cec-api)))
 
-# Built in if a driver that calls it is, which Kconfig cannot ask of a symbol with a prompt.
 obj-$(and $(CONFIG_CEC_RUST_COMPAT),$(CONFIG_CEC_CORE)) += cec.o
 cec-y := drivers/cec/compat/cec.o drivers/cec/compat/exports.o
 $(eval $(call cec-crate,drivers/cec/compat/cec.o,$(cec-api)))
 $(eval $(call cec-bindings,drivers/cec/compat/cec.o))
-ifneq ($(and $(KBUILD_EXTMOD),$(wildcard $(objtree)/Module.symvers)),)
+ifdef KBUILD_EXTMOD
+ifneq ($(wildcard $(objtree)/Module.symvers),)
 # A compiled driver only loads if each symbol has the version that the C framework gave it.
 $(obj)/drivers/cec/compat/exports.o: private cmd_gensymtypes_c = \
 	awk '$$3 ~ /cec\/core\/cec$$/ { print "$(pound)SYMVER", $$2, $$1 }' $(objtree)/Module.symvers
 endif
+endif # out of tree
 
+ifdef KBUILD_EXTMOD
 ifeq ($(CEC_RUSTDOC),y)
 $(eval $(call cec-rustdoc,rust/protocol/cec_protocol.o,cec_protocol))
 $(eval $(call cec-rustdoc,rust/kernel/cec_kernel.o,cec_kernel,cec_protocol))
@@ -114,3 +127,4 @@ endif
 ifeq ($(CEC_TEST_MODULES),y)
 include $(wildcard $(src)/tools/testing/*/modules.mk)
 endif
+endif # out of tree

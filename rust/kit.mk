@@ -16,10 +16,10 @@ ifeq ($(and $(filter cec_core,$(cec-kit-crates)),$(cec-kit-symbols)$(CONFIG_CEC_
 $(error $(cec-kit) holds no built cec_core; set CEC_KIT to its build directory or its installed kit)
 endif
 
-# The kit's build directory sets this if it brings the kernel's crates itself.
 ifdef CEC_RUNTIME
+# The kit's build directory sets this if it brings the kernel's crates itself.
 include $(CEC_RUNTIME)/use.mk
-endif
+endif # out of tree
 
 rustflags-y += -L $(cec-kit) $(addprefix --extern ,$(cec-kit-crates))
 KBUILD_EXTRA_SYMBOLS += $(cec-kit-symbols)

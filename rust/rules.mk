@@ -36,7 +36,7 @@ include $(CEC_RUNTIME)/use.mk
 # Such a kernel has no tool for that. A symbol's version is that of all the code that is exported with it.
 cec-symbol-versions = $(NM) -j $@ | sed -n "s/^__export_symbol_\(.*\)/$(pound)SYMVER \1 \
 	0x$$(cat $(cec-exporters) | md5sum | cut -c-8)/p"
-endif
+endif # out of tree
 
 # $(call cec-exports,OBJECT,CRATE OBJECTS): OBJECT exports all that other modules can call in them.
 define cec-exports
@@ -72,6 +72,7 @@ cec-bindings = $(call cec-bindgen,$(1),$(dir $(1))bindings_generated.rs,$(dir $(
 	--no-recursive-allowlist \
 	$(shell sed -n "s/^[^$(pound)].*/--allowlist-item '&'/p" $(src)/$(dir $(1))bindings.allow))
 
+ifdef KBUILD_EXTMOD
 quiet_cmd_cec_rustdoc = RUSTDOC $(cec-crate-name)
       cmd_cec_rustdoc = OBJTREE=$(abspath $(objtree)) RUST_MODFILE=$(cec-crate-name) $(RUSTDOC) \
 	$(filter-out --remap-path-% --emit=%,$(KBUILD_RUSTFLAGS) $(cec-crate-flags)) \
@@ -88,3 +89,4 @@ $(obj)/$(2).rustdoc: private cec-crate-flags := $(RUSTFLAGS_$(1))
 $(obj)/$(2).rustdoc: $(src)/$(1:.o=.rs) $(obj)/$(1) $(if $(3),$(obj)/$(3).rustdoc) FORCE
 	$$(call if_changed,cec_rustdoc)
 endef
+endif # out of tree

@@ -30,6 +30,7 @@ pub enum ir_raw_event_ctrl {}
 pub enum irq_common_data {}
 pub enum msi_msg {}
 pub enum pm_qos_constraints {}
+pub enum reset_control {}
 
 include!(concat!(
     env!("CEC_GENERATED"),

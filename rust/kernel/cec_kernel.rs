@@ -31,6 +31,7 @@ pub mod privilege;
 pub mod probe;
 pub mod queue;
 pub mod rc;
+pub mod reset;
 pub mod series;
 pub mod sleep;
 pub mod sysfs;

@@ -15,11 +15,16 @@ pub fn as_raw<Ctx: DeviceContext>(device: &Device<Ctx>) -> *mut bindings::device
     core::ptr::from_ref(device).cast_mut().cast()
 }
 
-/// The name of `device`.
-pub fn name(device: &Device<Bound>) -> &CStr {
-    // SAFETY: A bound device has been added, and so its object has the name. Only network devices
-    // are renamed.
-    unsafe { CStr::from_char_ptr((*as_raw(device)).kobj.name) }
+/// The name of `device`, or "" if it has none yet.
+pub fn name<Ctx: DeviceContext>(device: &Device<Ctx>) -> &CStr {
+    // SAFETY: The name is null or a C string that lasts. Only network devices are renamed.
+    unsafe {
+        let name = (*as_raw(device)).kobj.name;
+        if name.is_null() {
+            return c"";
+        }
+        CStr::from_char_ptr(name)
+    }
 }
 
 /// The name of the driver that `device` is bound to.

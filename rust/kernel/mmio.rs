@@ -14,7 +14,7 @@ use kernel::{device::Bound, error::from_err_ptr, platform, prelude::*};
 
 const WIDTH: usize = size_of::<u32>();
 
-/// The 32-bit registers in a region of a platform device. Once that is unbound, writes do nothing
+/// The registers in a region of a platform device. Once that is unbound, writes do nothing
 /// and reads give 0. So it is at an offset that is too large or not aligned, and the first such
 /// attempt is logged.
 ///
@@ -61,8 +61,9 @@ impl Registers {
     }
 
     #[inline]
-    fn access<R: Default>(&self, offset: usize, action: impl FnOnce(*mut c_void) -> R) -> R {
-        if offset % WIDTH == 0 && offset / WIDTH < self.size / WIDTH {
+    fn access<T, R: Default>(&self, offset: usize, action: impl FnOnce(*mut c_void) -> R) -> R {
+        let width = size_of::<T>();
+        if offset % width == 0 && offset / width < self.size / width {
             let action = |start: &*mut c_void| action(start.wrapping_byte_add(offset));
             return self.start.with(action).unwrap_or_default();
         }
@@ -71,20 +72,30 @@ impl Registers {
         }
         R::default()
     }
+}
 
-    /// Reads the register at `offset`, which is in bytes.
-    #[inline]
-    pub fn read32(&self, offset: usize) -> u32 {
-        // SAFETY: By the type invariant, `access` gives an address that is mapped and aligned.
-        self.access(offset, |address| unsafe { bindings::readl(address) })
-    }
+macro_rules! accessors {
+    ($($type:ty: $read:ident = $c_read:ident, $write:ident = $c_write:ident;)*) => {
+        impl Registers {$(
+            /// Reads the register at `offset`, which is in bytes.
+            #[inline]
+            pub fn $read(&self, offset: usize) -> $type {
+                // SAFETY: By the type invariant, `access` gives an address that is mapped and aligned.
+                self.access::<$type, _>(offset, |address| unsafe { bindings::$c_read(address) })
+            }
 
-    /// Writes the register at `offset`, which is in bytes.
-    #[inline]
-    pub fn write32(&self, value: u32, offset: usize) {
-        // SAFETY: As above.
-        self.access(offset, |address| unsafe {
-            bindings::writel(value, address)
-        });
-    }
+            /// Writes the register at `offset`, which is in bytes.
+            #[inline]
+            pub fn $write(&self, value: $type, offset: usize) {
+                // SAFETY: As above.
+                self.access::<$type, _>(offset, |at| unsafe { bindings::$c_write(value, at) });
+            }
+        )*}
+    };
+}
+
+accessors! {
+    u8: read8 = readb, write8 = writeb;
+    u16: read16 = readw, write16 = writew;
+    u32: read32 = readl, write32 = writel;
 }

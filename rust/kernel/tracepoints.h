@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The tracepoints, which only C can define. Documentation/troubleshooting.md describes them. */
+/* The tracepoints, which only C can define. */
 
 #undef TRACE_SYSTEM
 #define TRACE_SYSTEM cec

@@ -6,13 +6,17 @@
 
 use cec_core::{
     notifier::{self, Following, Takes},
-    Adapter, AdapterOps, Capabilities, Frame, LogAddrSet, Options, Outcome, Registration,
+    Adapter, AdapterOps, Capabilities, Frame, LogAddr, LogAddrSet, Options, Outcome, Registration,
     SignalFree, Transmit,
 };
 use cec_kernel::{
     mmio::Registers,
+    reset::Reset,
     series::{
-        drivers::{device_table, impl_platform_driver, Handler, IrqReturn, PlatformDriver},
+        drivers::{
+            device_table, impl_platform_driver, IrqReturn, PlatformDriverWithData, ThreadedHandler,
+            ThreadedIrqReturn,
+        },
         new_spinlock_irq,
         text::for_kernel,
         Clk, SpinLockIrq,
@@ -21,9 +25,11 @@ use cec_kernel::{
 };
 use kernel::{
     device::{Bound, Device},
+    io::poll::read_poll_timeout,
     of, platform,
     prelude::*,
     sync::Arc,
+    time::Delta,
 };
 
 kernel::module_platform_driver! {
@@ -33,30 +39,35 @@ kernel::module_platform_driver! {
     license: "GPL",
 }
 
+// The match data is how many ticks a second each generation of the block needs.
 device_table!(
     of_device_table,
     NODES,
-    [of::DeviceId::new(for_kernel(c"example,soc-cec"))]
+    usize,
+    [
+        (of::DeviceId::new(for_kernel(c"example,soc2-cec")), 40_000),
+        (of::DeviceId::new(for_kernel(c"example,soc-cec")), 20_000),
+    ]
 );
 
 // The registers. They can only be accessed while the clock runs.
-/// 1 starts the block, and 0 resets it.
+/// 1 starts the block, and reads back once it runs. 0 clears it.
 const CONTROL: usize = 0x00;
 /// Cycles of the clock in a tick.
 const DIVIDER: usize = 0x04;
-/// A bit for each logical address to acknowledge.
+/// 16 bits: one for each logical address to acknowledge, and the last to hear broadcasts.
 const ADDRESSES: usize = 0x08;
-/// Writing a bit clears it. The interrupt is asserted while any is set.
+/// Writing a bit clears it. The interrupt is asserted while any is set that `MASK` does not have.
 const EVENTS: usize = 0x0c;
 /// Writing a length and `wait << 8` makes one attempt, after so many free bit periods. 0 stops it.
 const SEND: usize = 0x10;
+/// 16 bits.
 const RX_LEN: usize = 0x14;
-/// These two have a word for each byte.
+const MASK: usize = 0x18;
+/// These two have a register of 8 bits for each byte, a word apart.
 const TX_DATA: usize = 0x40;
 const RX_DATA: usize = 0x80;
 const SIZE: usize = 0xc0;
-
-const TICKS_PER_SECOND: usize = 20_000;
 
 // The bits of `EVENTS`.
 /// The block takes no other frame until this is cleared.
@@ -82,16 +93,15 @@ struct Hardware {
     adapter: Adapter,
     registers: Registers,
     clock: Clk,
+    reset: Reset,
+    ticks_per_second: usize,
     #[pin]
     shared: SpinLockIrq<Shared>,
 }
 
 impl Hardware {
-    fn handle_events(&self, shared: &mut Shared) -> IrqReturn {
+    fn handle_events(&self, shared: &mut Shared) {
         let events = self.registers.read32(EVENTS);
-        if events == 0 {
-            return IrqReturn::None;
-        }
         // The result goes first, because the frame may be the reply to it.
         if let Some((_, outcome)) = OUTCOMES.iter().find(|(bit, _)| events & bit != 0) {
             if let Some(transmit) = shared.sending.take() {
@@ -99,8 +109,8 @@ impl Hardware {
             }
         }
         if events & RECEIVED != 0 {
-            let bytes = core::array::from_fn(|n| self.registers.read32(RX_DATA + 4 * n) as u8);
-            match Frame::from_prefix(&bytes, self.registers.read32(RX_LEN) as usize) {
+            let bytes = core::array::from_fn(|n| self.registers.read8(RX_DATA + 4 * n));
+            match Frame::from_prefix(&bytes, self.registers.read16(RX_LEN).into()) {
                 Some(frame) => self.adapter.received(&frame),
                 None => self.adapter.receive_failed("its length is not 1 to 16"),
             }
@@ -109,45 +119,67 @@ impl Hardware {
             self.adapter.receive_failed("the buffer was full");
         }
         self.registers.write32(events, EVENTS);
-        IrqReturn::Handled
+    }
+
+    fn start(&self) -> Result {
+        self.reset.set_asserted(false)?;
+        let divider = self.clock.rate().as_hz() / self.ticks_per_second;
+        // The firmware may have left it running.
+        self.registers.write32(0, CONTROL);
+        self.shared.lock().is_clocked = true;
+        self.registers.write32(divider as u32, DIVIDER);
+        self.registers.write32(1, CONTROL);
+        let read = || Ok(self.registers.read32(CONTROL));
+        let (pause, limit) = (Delta::from_micros(50), Delta::from_millis(10));
+        read_poll_timeout(read, |control| *control == 1, pause, limit).map(drop)
+    }
+
+    fn stop(&self) {
+        let mut shared = self.shared.lock();
+        if core::mem::take(&mut *shared).is_clocked {
+            self.registers.write32(0, CONTROL);
+        }
+        drop(shared);
+        let _ = self.reset.set_asserted(true);
+        self.clock.disable_unprepare();
     }
 }
 
-impl Handler for Hardware {
-    fn handle(&self) -> IrqReturn {
-        let mut shared = self.shared.lock();
+impl ThreadedHandler for Hardware {
+    fn handle(&self) -> ThreadedIrqReturn {
+        let shared = self.shared.lock();
         // Another device may share the line.
-        match shared.is_clocked {
-            true => self.handle_events(&mut shared),
-            false => IrqReturn::None,
+        if !shared.is_clocked || self.registers.read32(EVENTS) == 0 {
+            return ThreadedIrqReturn::None;
         }
+        self.registers.write32(u32::MAX, MASK);
+        ThreadedIrqReturn::WakeThread
+    }
+
+    fn handle_threaded(&self) -> IrqReturn {
+        let mut shared = self.shared.lock();
+        if shared.is_clocked {
+            self.handle_events(&mut shared);
+            self.registers.write32(0, MASK);
+        }
+        IrqReturn::Handled
     }
 }
 
 impl AdapterOps for Hardware {
     /// Also called around a system sleep, in which the block loses its registers.
     fn enable(&self, on: bool) -> Result {
-        if on {
-            self.clock.prepare_enable()?;
-            let divider = self.clock.rate().as_hz() / TICKS_PER_SECOND;
-            let mut shared = self.shared.lock();
-            shared.is_clocked = true;
-            // The firmware may have left it running.
-            self.registers.write32(0, CONTROL);
-            self.registers.write32(divider as u32, DIVIDER);
-            self.registers.write32(1, CONTROL);
-        } else {
-            let mut shared = self.shared.lock();
-            self.registers.write32(0, CONTROL);
-            *shared = Shared::default();
-            drop(shared);
-            self.clock.disable_unprepare();
+        if !on {
+            self.stop();
+            return Ok(());
         }
-        Ok(())
+        self.clock.prepare_enable()?;
+        self.start().inspect_err(|_| self.stop())
     }
 
     fn set_addresses(&self, addresses: LogAddrSet) -> Result {
-        self.registers.write32(addresses.mask().into(), ADDRESSES);
+        let heard = addresses.with(LogAddr::BROADCAST);
+        self.registers.write16(heard.mask(), ADDRESSES);
         Ok(())
     }
 
@@ -159,7 +191,7 @@ impl AdapterOps for Hardware {
         };
         let frame = *transmit.frame();
         for (n, &byte) in frame.bytes().iter().enumerate() {
-            self.registers.write32(byte.into(), TX_DATA + 4 * n);
+            self.registers.write8(byte, TX_DATA + 4 * n);
         }
         // Before the hardware starts, because the interrupt can come at once.
         self.shared.lock().sending = Some(transmit);
@@ -185,12 +217,13 @@ struct Sample {
     _irq: SharedIrq<Hardware>,
 }
 
-impl_platform_driver!(Sample);
+impl_platform_driver!(Sample, with_data);
 
-impl PlatformDriver for Sample {
-    const COMPATIBLE: Option<of::IdTable<()>> = Some(&NODES);
+impl PlatformDriverWithData for Sample {
+    type Data = usize;
+    const COMPATIBLE: Option<of::IdTable<usize>> = Some(&NODES);
 
-    fn bind(platform: &platform::Device<Bound>) -> Result<Self> {
+    fn bind(platform: &platform::Device<Bound>, ticks: Option<&usize>) -> Result<Self> {
         let device: &Device<Bound> = platform.as_ref();
         let Some(display) = notifier::display_of(device)? else {
             dev_err!(device, "hdmi-phandle is missing\n");
@@ -202,11 +235,13 @@ impl PlatformDriver for Sample {
             adapter: adapter.clone(),
             registers: Registers::map(platform, 0, SIZE)?,
             clock: Clk::get(device, Some(c"cec"))?,
+            reset: Reset::get_optional(device, None)?,
+            ticks_per_second: *ticks.ok_or(ENODEV)?,
             shared <- new_spinlock_irq!(Shared::default()),
         });
         let hardware = Arc::pin_init(hardware, GFP_KERNEL)?;
         let irq = platform.irq_by_index(0)?.irq();
-        let irq = SharedIrq::hard(irq, Trigger::AS_SET_UP, c"cec", hardware.clone())?;
+        let irq = SharedIrq::with_thread(irq, Trigger::AS_SET_UP, c"cec", hardware.clone())?;
         let following = notifier::follow(adapter, &display, None, Takes::Everything)?;
         let options = Options::default().quick_transmit();
         Ok(Self {

@@ -53,7 +53,7 @@ pub(crate) unsafe fn connector_in(info: *const cec_connector_info) -> Option<Con
 impl Shim {
     /// A C driver counts on its callbacks having run, and its fields being current, on return.
     fn catch_up(&self, wait_for_claim: bool) {
-        self.adapter.flush();
+        self.adapter.run_callbacks();
         if wait_for_claim && self.is_registered() {
             self.adapter.wait_for_claim();
         }

@@ -84,6 +84,7 @@ impl AdapterOps for Shim {
 
     fn transmit(&self, transmit: Transmit) -> Result {
         let _lock = self.lock();
+        let _handover = self.handover.lock();
         let (attempts, signal_free) = (transmit.attempts(), transmit.signal_free().bit_periods());
         let msg = cec_msg {
             msg: *transmit.frame().padded(),

@@ -2,8 +2,7 @@
 
 //! The kernel's C API for CEC drivers, on top of `cec_core`.
 //!
-//! This module translates, and takes no decision of the protocol. `Documentation/c-api.md`
-//! states the contract that it keeps.
+//! This module translates, and takes no decision of the protocol.
 
 /// Defines functions of the C API, and checks each against its prototype in the header.
 macro_rules! c_api {

@@ -2,7 +2,7 @@
 
 //! A `struct cec_adapter`, and the adapter of the core that it stands for.
 //!
-//! Lock order: `registered`, the core's driver mutex, `adap->lock`, `devnode.lock`, `hardware`.
+//! Lock order: `registered`, the core's driver mutex, `adap->lock`, `devnode.lock`, `handover`, `hardware`.
 
 use crate::{
     bindings::{cec_adap_ops, cec_adapter, cec_msg},
@@ -53,6 +53,10 @@ pub(crate) struct Shim {
     pub(crate) adapter: Adapter,
     #[pin]
     pub(crate) hardware: SpinLock<Hardware>,
+    /// Held while `adap_transmit` runs. A result waits for this, and not for `adap->lock`, under
+    /// which `adap_enable` may be waiting for the interrupt thread that reports it.
+    #[pin]
+    pub(crate) handover: Mutex<()>,
     /// The frame being sent, to which a driver may keep a pointer. Written under `adap->lock`.
     #[pin]
     pub(crate) message: Opaque<cec_msg>,
@@ -96,6 +100,7 @@ impl Shim {
             }),
             adapter,
             hardware <- new_spinlock!(Hardware::default()),
+            handover <- new_mutex!(()),
             message: Opaque::zeroed(),
             configured <- new_work!("cec_configured"),
             registered <- new_mutex!(None),

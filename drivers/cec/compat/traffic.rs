@@ -46,8 +46,8 @@ c_api! {
     ) {
         // SAFETY: By this function's requirement.
         let Some(shim) = (unsafe { Shim::from_raw(raw) }) else { return };
-        // Also waits for `adap_transmit` to return, which drivers count on.
-        let _lock = shim.lock();
+        // Drivers count on this wait for `adap_transmit` to return.
+        let _handover = shim.handover.lock();
         let Some(transmit) = shim.hardware.lock().transmit.take() else { return };
         let status = TxStatus::from_bits(status);
         transmit.complete_at(TxReport { status, arb_lost, nack, low_drive, error }, at as u64);

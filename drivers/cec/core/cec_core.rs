@@ -4,7 +4,6 @@
 //!
 //! A driver makes an [`Adapter`], implements [`AdapterOps`] and keeps a [`Registration`]. For a
 //! bare pin it implements [`PinOps`] instead, and a [`PinEngine`] does the rest.
-//! `Documentation/drivers.md` is the guide, and `architecture.md` has the lock order.
 
 // Each of these uses only those below it.
 mod driver;

@@ -214,7 +214,7 @@ impl SimAdapter {
                     self.last_phys_addr = current;
                 }
                 reporter.adapter.set_phys_addr(PhysAddr::INVALID);
-                reporter.adapter.flush();
+                reporter.adapter.run_callbacks();
             }
             Action::HotplugHigh { plug, address } => {
                 self.unplugged &= !plug;
@@ -222,7 +222,7 @@ impl SimAdapter {
                 let current = Some(reporter.adapter.state().phys_addr).filter(|a| a.is_valid());
                 (reporter.adapter)
                     .set_phys_addr(address.or(current).unwrap_or(self.last_phys_addr));
-                reporter.adapter.flush();
+                reporter.adapter.run_callbacks();
             }
         }
     }

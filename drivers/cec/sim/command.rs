@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The language of the `control` file, which `Documentation/simulator.md` describes.
+//! The language of the `control` file.
 
 use cec_protocol::{
     phys_addr_from_edid,

@@ -70,7 +70,8 @@ impl Mask {
 
 /// A requested interrupt. Dropping it waits for a running handler.
 pub struct EdgeIrq<T> {
-    request: Request<T>,
+    request: Request,
+    handler: Arc<T>,
     name: &'static CStr,
     mask: Option<Arc<Mask>>,
 }
@@ -89,7 +90,7 @@ impl<T: EdgeHandler> EdgeIrq<T> {
     /// Frees the interrupt and requests it again, which has its chip set the pin up anew. It is
     /// unmasked afterwards.
     pub fn renew(self) -> Result<Self> {
-        let (grant, handler) = (self.request.grant.clone(), self.request.handler().clone());
+        let (grant, handler) = (self.request.grant.clone(), self.handler.clone());
         let (name, mask) = (self.name, self.mask.clone());
         drop(self);
         Self::request_under(grant, name, handler, mask)
@@ -107,7 +108,7 @@ impl<T: EdgeHandler> EdgeIrq<T> {
             (false, false) => Context::Interrupt,
             (false, true) => Context::HardInterrupt,
         };
-        let request = Request::new(grant, context, edges, name, handler, |handler| {
+        let request = Request::new(grant, context, edges, name, handler.clone(), |handler| {
             handler.edge();
             IrqReturn::Handled
         })?;
@@ -118,6 +119,7 @@ impl<T: EdgeHandler> EdgeIrq<T> {
         }
         Ok(Self {
             request,
+            handler,
             name,
             mask,
         })

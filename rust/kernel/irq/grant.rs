@@ -45,7 +45,7 @@ pub(crate) struct Grantor {
 
 /// # Invariants
 ///
-/// `number` has been requested with each of `cookies`, unless its controller has gone. There are
+/// `number` has been requested with the cookie of each of `actions`, unless its controller has gone. There are
 /// none once `revoke` has returned.
 #[pin_data]
 pub(super) struct Grant {
@@ -57,7 +57,16 @@ pub(super) struct Grant {
     #[pin]
     grantor: HardLock<Option<Grantor>>,
     #[pin]
-    cookies: Mutex<KVec<usize>>,
+    actions: Mutex<KVec<Action>>,
+}
+
+/// What a requested interrupt calls. It is kept here, so that a handler which holds its own guard
+/// is freed all the same.
+pub(super) type Action = Arc<dyn Send + Sync>;
+
+/// It is unique even if one handler serves twice.
+pub(super) fn cookie(action: &Action) -> usize {
+    Arc::as_ptr(action).addr()
 }
 
 fn current_task() -> usize {
@@ -90,7 +99,7 @@ unsafe fn add(number: u32, grantor: Grantor, revocation: Option<Resource<Revocat
             address,
             told: current_task(),
             grantor <- new_hard_lock!(Some(grantor), "cec_irq_grant"),
-            cookies <- new_mutex!(KVec::new(), "cec_irq_cookies"),
+            actions <- new_mutex!(KVec::new(), "cec_irq_actions"),
         });
         grants.push((Arc::pin_init(grant, GFP_KERNEL)?, revocation), GFP_KERNEL)?;
     }
@@ -108,13 +117,16 @@ pub(crate) fn revoke(address: usize) {
         grants.remove(index).ok()
     };
     while let Some((grant, _revocation)) = take() {
-        let mut cookies = grant.cookies.lock();
+        let mut actions = grant.actions.lock();
         let had_controller = grant.with_number(drop).is_some();
         // First, so that nobody masks what has been freed.
         *grant.grantor.lock() = None;
-        for cookie in cookies.drain_all() {
-            grant.free_now(cookie, had_controller);
+        let freed = core::mem::take(&mut *actions);
+        for action in &freed {
+            grant.free_now(cookie(action), had_controller);
         }
+        // The handlers go last, because they may hold their guards.
+        drop((actions, freed));
     }
 }
 
@@ -186,26 +198,27 @@ impl Grant {
         is_good.then(|| action(self.number))
     }
 
-    /// Has `request` request the number with `cookie`, which no other request has.
+    /// Has `request` request the number with the cookie of `action`.
     pub(super) fn request<R>(
         &self,
-        cookie: usize,
+        action: Action,
         request: impl FnOnce(u32) -> Result<R>,
     ) -> Result<R> {
-        let mut cookies = self.cookies.lock();
-        cookies.reserve(1, GFP_KERNEL)?;
+        let mut actions = self.actions.lock();
+        actions.reserve(1, GFP_KERNEL)?;
         let result = request(self.with_number(|number| number).ok_or(ENXIO)?)?;
         // INVARIANT: It has just been requested. The room has been reserved.
-        let _ = cookies.push_within_capacity(cookie);
+        let _ = actions.push_within_capacity(action);
         Ok(result)
     }
 
-    /// Once this returns, the handler that has `cookie` does not run.
-    pub(super) fn free(&self, cookie: usize) {
-        let mut cookies = self.cookies.lock();
-        if cookies.contains(&cookie) {
-            cookies.retain(|other| *other != cookie);
-            self.free_now(cookie, self.with_number(drop).is_some());
+    /// Once this returns, the handler that has `own` as its cookie does not run.
+    pub(super) fn free(&self, own: usize) {
+        let mut actions = self.actions.lock();
+        if let Some(index) = actions.iter().position(|it| cookie(it) == own) {
+            self.free_now(own, self.with_number(drop).is_some());
+            let freed = actions.remove(index);
+            drop((actions, freed));
         }
     }
 

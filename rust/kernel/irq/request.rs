@@ -2,58 +2,72 @@
 
 //! What the kinds of interrupt have in common.
 
-use super::grant::Grant;
+use super::grant::{self, Grant};
 use crate::{
     bindings,
     series::{self, prelude::*},
 };
-use kernel::{error::to_result, irq::IrqReturn, sync::Arc};
+use kernel::{
+    error::to_result,
+    irq::{IrqReturn, ThreadedIrqReturn},
+    sync::Arc,
+};
 
 /// Where a handler runs.
-#[derive(Clone, Copy)]
-pub(super) enum Context {
+pub(super) enum Context<T> {
     /// In a thread all the same on a real-time kernel, and with `threadirqs`.
     Interrupt,
     HardInterrupt,
     /// A level-triggered line stays masked meanwhile.
     Thread,
+    /// In a thread, which this function asks for from the interrupt.
+    ThreadAfter(fn(&T) -> ThreadedIrqReturn),
 }
 
 struct Action<T> {
     handler: Arc<T>,
+    context: Context<T>,
     call: fn(&T) -> IrqReturn,
 }
 
 /// A requested interrupt. Dropping it waits for a running handler.
-pub(super) struct Request<T> {
+pub(super) struct Request {
     pub(super) grant: Arc<Grant>,
-    /// Its address is the cookie, which is thereby unique even if one handler serves twice.
-    action: KBox<Action<T>>,
+    cookie: usize,
     /// Whether masking the interrupt can sleep.
     pub(super) chip_sleeps: bool,
 }
 
-impl<T: Send + Sync + 'static> Request<T> {
-    pub(super) fn new(
+impl Request {
+    pub(super) fn new<T: Send + Sync + 'static>(
         grant: Arc<Grant>,
-        context: Context,
+        context: Context<T>,
         flags: c_ulong,
         name: &'static CStr,
         handler: Arc<T>,
         call: fn(&T) -> IrqReturn,
     ) -> Result<Self> {
-        let run: bindings::irq_handler_t = Some(Self::run);
-        let run_hard: bindings::irq_handler_t = Some(Self::run_hard);
+        let run: bindings::irq_handler_t = Some(Action::<T>::run);
+        let run_hard: bindings::irq_handler_t = Some(Action::<T>::run_hard);
+        let run_first: bindings::irq_handler_t = Some(Action::<T>::run_first);
         let (hard, thread, flags) = match context {
             Context::HardInterrupt => (run_hard, None, flags | bindings::IRQF_NO_THREAD as c_ulong),
             Context::Interrupt => (run, None, flags),
             Context::Thread => (None, run, flags | bindings::IRQF_ONESHOT as c_ulong),
+            Context::ThreadAfter(_) => (run_first, run, flags),
         };
-        let action = KBox::new(Action { handler, call }, GFP_KERNEL)?;
-        let (name, cookie) = (name.as_char_ptr(), cookie(&action));
-        // SAFETY: The number is good, the name is static, and `Self` keeps `action` until the
+        let action: grant::Action = Arc::new(
+            Action {
+                handler,
+                context,
+                call,
+            },
+            GFP_KERNEL,
+        )?;
+        let (name, cookie) = (name.as_char_ptr(), grant::cookie(&action));
+        // SAFETY: The number is good, the name is static, and the grant keeps `action` until the
         // interrupt is freed. A requested interrupt has its data and its chip.
-        let chip_sleeps = grant.request(cookie, |number| unsafe {
+        let chip_sleeps = grant.request(action, |number| unsafe {
             let cookie = cookie as *mut c_void;
             to_result(bindings::request_threaded_irq(
                 number, hard, thread, flags, name, cookie,
@@ -64,22 +78,35 @@ impl<T: Send + Sync + 'static> Request<T> {
         })?;
         Ok(Self {
             grant,
-            action,
+            cookie,
             chip_sleeps,
         })
     }
+}
 
-    pub(super) fn handler(&self) -> &Arc<T> {
-        &self.action.handler
-    }
-
+impl<T> Action<T> {
     /// # Safety
     ///
     /// `cookie` must point to a live `Action<T>`.
     unsafe extern "C" fn run(_: c_int, cookie: *mut c_void) -> bindings::irqreturn_t {
         // SAFETY: By the function's requirement.
         let action = unsafe { &*cookie.cast::<Action<T>>() };
-        series::irq_return((action.call)(&action.handler))
+        series::irq_return(match (action.call)(&action.handler) {
+            IrqReturn::None => ThreadedIrqReturn::None,
+            IrqReturn::Handled => ThreadedIrqReturn::Handled,
+        })
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Self::run`].
+    unsafe extern "C" fn run_first(_: c_int, cookie: *mut c_void) -> bindings::irqreturn_t {
+        // SAFETY: By the function's requirement.
+        let action = unsafe { &*cookie.cast::<Action<T>>() };
+        series::irq_return(match action.context {
+            Context::ThreadAfter(first) => first(&action.handler),
+            _ => ThreadedIrqReturn::WakeThread,
+        })
     }
 
     /// # Safety
@@ -96,12 +123,8 @@ impl<T: Send + Sync + 'static> Request<T> {
     }
 }
 
-fn cookie<T>(action: &Action<T>) -> usize {
-    core::ptr::from_ref(action) as usize
-}
-
-impl<T> Drop for Request<T> {
+impl Drop for Request {
     fn drop(&mut self) {
-        self.grant.free(cookie(&self.action));
+        self.grant.free(self.cookie);
     }
 }

@@ -11,9 +11,13 @@ use super::{
 };
 use crate::{
     bindings,
-    series::{drivers::Handler, prelude::*},
+    series::{
+        drivers::{Handler, ThreadedHandler},
+        prelude::*,
+    },
 };
-use kernel::sync::Arc;
+use core::marker::PhantomData;
+use kernel::{irq::IrqReturn, sync::Arc};
 
 /// What on the line counts as an interrupt.
 #[derive(Clone, Copy)]
@@ -31,8 +35,9 @@ impl Trigger {
     }
 }
 
-/// A requested interrupt. Dropping it waits for a running handler.
-pub struct SharedIrq<T>(#[expect(dead_code)] Request<T>);
+/// A requested interrupt. Dropping it waits for a running handler. The handler may hold it, and is
+/// then freed when the device is unbound.
+pub struct SharedIrq<T>(#[expect(dead_code)] Request, PhantomData<Arc<T>>);
 
 impl<T: Handler + Send + 'static> SharedIrq<T> {
     /// Has `handler` run in hard interrupt context from now on, or in a thread on a real-time kernel.
@@ -42,29 +47,54 @@ impl<T: Handler + Send + 'static> SharedIrq<T> {
         name: &'static CStr,
         handler: Arc<T>,
     ) -> Result<Self> {
-        Self::request(number, Context::Interrupt, trigger, name, handler)
+        // CFI refuses a call through a pointer to the trait's method itself.
+        Self::request(number, Context::Interrupt, trigger, name, handler, |it| {
+            it.handle()
+        })
     }
 
     /// Has `handler` run in a thread, where it may sleep while a level-triggered line stays masked.
+    /// Every other user of the line must ask for the same.
     pub fn threaded(
         number: u32,
         trigger: Trigger,
         name: &'static CStr,
         handler: Arc<T>,
     ) -> Result<Self> {
-        Self::request(number, Context::Thread, trigger, name, handler)
+        Self::request(number, Context::Thread, trigger, name, handler, |it| {
+            it.handle()
+        })
+    }
+}
+
+impl<T: Send + Sync + 'static> SharedIrq<T> {
+    /// Has `handle` run in hard interrupt context, and `handle_threaded` in a thread when that asks
+    /// for it. The line is not masked meanwhile, so `handle` must quiet the device.
+    pub fn with_thread(
+        number: u32,
+        trigger: Trigger,
+        name: &'static CStr,
+        handler: Arc<T>,
+    ) -> Result<Self>
+    where
+        T: ThreadedHandler,
+    {
+        let context = Context::ThreadAfter(|it: &T| it.handle());
+        Self::request(number, context, trigger, name, handler, |it| {
+            it.handle_threaded()
+        })
     }
 
     fn request(
         number: u32,
-        context: Context,
+        context: Context<T>,
         trigger: Trigger,
         name: &'static CStr,
         handler: Arc<T>,
+        call: fn(&T) -> IrqReturn,
     ) -> Result<Self> {
         let flags = trigger.0 | bindings::IRQF_SHARED as c_ulong;
-        // CFI refuses a call through a pointer to the trait's method itself.
-        let call = |handler: &T| T::handle(handler);
-        Request::new(Grant::of(number)?, context, flags, name, handler, call).map(Self)
+        let request = Request::new(Grant::of(number)?, context, flags, name, handler, call)?;
+        Ok(Self(request, PhantomData))
     }
 }

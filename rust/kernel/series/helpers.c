@@ -138,6 +138,24 @@ struct dentry *cec_file_dentry(const struct file *file)
 }
 EXPORT_SYMBOL_GPL(cec_file_dentry);
 
+struct reset_control *cec_reset_get(struct device *dev, const char *name)
+{
+	return reset_control_get_optional_exclusive(dev, name);
+}
+EXPORT_SYMBOL_GPL(cec_reset_get);
+
+int cec_reset_set(struct reset_control *line, bool asserted)
+{
+	return asserted ? reset_control_assert(line) : reset_control_deassert(line);
+}
+EXPORT_SYMBOL_GPL(cec_reset_set);
+
+void cec_reset_put(struct reset_control *line)
+{
+	reset_control_put(line);
+}
+EXPORT_SYMBOL_GPL(cec_reset_put);
+
 void cec_udelay(u32 micros)
 {
 	udelay(micros);

@@ -2,6 +2,7 @@
 /* C's macros and inline functions for which some kernel's Rust has no helper. */
 
 #include <linux/fs.h>
+#include <linux/reset.h>
 #include <linux/spinlock.h>
 #include <linux/srcu.h>
 #include <linux/workqueue.h>
@@ -23,6 +24,10 @@ struct workqueue_struct *cec_alloc_workqueue(const char *name, unsigned int flag
 void cec_debugfs_create_file(const char *name, umode_t mode, struct dentry *parent, void *data,
 			     const struct file_operations *operations);
 struct dentry *cec_file_dentry(const struct file *file);
+
+struct reset_control *cec_reset_get(struct device *dev, const char *name);
+int cec_reset_set(struct reset_control *line, bool asserted);
+void cec_reset_put(struct reset_control *line);
 
 void cec_udelay(u32 micros);
 bool cec_is_preemptible(void);

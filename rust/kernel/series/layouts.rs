@@ -3,7 +3,7 @@
 //! C types that differ, or that bindgen gives in more than one way.
 
 use crate::bindings;
-use kernel::{irq::IrqReturn, prelude::*, sync::LockClassKey};
+use kernel::{irq::ThreadedIrqReturn, prelude::*, sync::LockClassKey};
 
 /// What a timer's callback returns so as not to run again.
 // SAFETY: As an enum and as an integer, that is 0.
@@ -24,8 +24,8 @@ pub(crate) const COMPAT_IOCTL: Option<Ioctl> = {
 
 /// What an interrupt's handler returns.
 #[allow(clippy::useless_transmute)]
-pub(crate) fn irq_return(result: IrqReturn) -> bindings::irqreturn_t {
-    // SAFETY: `IrqReturn` has values of that type, whether it is an enum or an integer.
+pub(crate) fn irq_return(result: ThreadedIrqReturn) -> bindings::irqreturn_t {
+    // SAFETY: `ThreadedIrqReturn` has values of that type, whether it is an enum or an integer.
     unsafe { core::mem::transmute::<u32, bindings::irqreturn_t>(result as u32) }
 }
 

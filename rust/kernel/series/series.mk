@@ -3,8 +3,13 @@
 
 cec-series := rust/kernel/series
 
+cec-crates := $(objtree)/rust
+
+ifdef KBUILD_EXTMOD
+cec-crates := $(or $(CEC_RUNTIME),$(cec-crates))
 # Only this goes by the version: DKMS asks which modules there will be before anything can be compiled.
 cec-lacks-i2c := $(filter 6.18.%,$(KERNELRELEASE))$(CEC_RUNTIME)
+endif # out of tree
 
 # rc_unregister_device() used to free the device too, unless this field said otherwise.
 cec-rc-features = $(shell grep -qw managed_alloc $(srctree)/include/media/rc-core.h && \
@@ -25,6 +30,6 @@ clean-files += $(cec-series)/probes.rmeta
 RUSTFLAGS_$(1) += @$(obj)/$(cec-series)/probes.cfg
 $(obj)/$(1) $(obj)/$(dir $(1))bindings_generated.rs: $(obj)/$(cec-series)/probes.cfg
 $(obj)/$(dir $(1))bindings_generated.rs: private cec-more-bindgen-flags = $$(cec-missing-types)
-$(obj)/$(cec-series)/probes.cfg: $(src)/$(cec-series)/probes.rs $(or $(CEC_RUNTIME),$(objtree)/rust)/libkernel.rmeta FORCE
+$(obj)/$(cec-series)/probes.cfg: $(src)/$(cec-series)/probes.rs $(cec-crates)/libkernel.rmeta FORCE
 	$$(call if_changed,cec_probe)
 endef

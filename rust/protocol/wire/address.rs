@@ -103,7 +103,7 @@ impl PhysAddr {
     }
 
     /// The port of the TV behind which this lies.
-    pub(crate) fn tv_port(self) -> Self {
+    pub fn tv_port(self) -> Self {
         Self(self.0 & 0xf000)
     }
 

@@ -24,6 +24,10 @@ static struct cec_adapter *adapter;
 static struct cec_notifier *display;
 static const struct cec_msg *sending;
 
+static bool waits_for_result;
+module_param(waits_for_result, bool, 0444);
+MODULE_PARM_DESC(waits_for_result, "adap_enable waits for a stale result, as tda9950's can");
+
 static const char *lock_state(struct cec_adapter *adap)
 {
 #ifdef CONFIG_LOCKDEP
@@ -61,8 +65,18 @@ static int on_transmit(struct cec_adapter *adap, u8 attempts, u32 free_time,
 	return 0;
 }
 
+static void report_stale_result(struct work_struct *work)
+{
+	cec_transmit_attempt_done(adapter, CEC_TX_STATUS_OK);
+}
+static DECLARE_WORK(stale_result, report_stale_result);
+
 static int on_enable(struct cec_adapter *adap, bool on)
 {
+	if (waits_for_result) {
+		schedule_work(&stale_result);
+		flush_work(&stale_result);
+	}
 	called(adap, "enable %d", on);
 	return 0;
 }

@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A built-in C driver that registers its adapter as soon as the C framework would allow it. */
+/*
+ * A built-in C driver that registers its adapter as soon as the C framework would allow it,
+ * and the display of cec_vendor.rs.
+ */
 
 #include <linux/platform_device.h>
+#include <media/cec-notifier.h>
 #include <media/cec.h>
 
 static int early_enable(struct cec_adapter *adap, bool enable)
@@ -47,3 +51,15 @@ static int __init early_init(void)
 						      NULL, 0, NULL, 0));
 }
 subsys_initcall_sync(early_init);
+
+static int __init display_init(void)
+{
+	struct platform_device *pdev;
+
+	pdev = platform_device_register_simple("cec_vendor", PLATFORM_DEVID_NONE, NULL, 0);
+	if (IS_ERR(pdev))
+		return PTR_ERR(pdev);
+	cec_notifier_set_phys_addr(cec_notifier_conn_register(&pdev->dev, NULL, NULL), 0x2100);
+	return 0;
+}
+late_initcall(display_init);

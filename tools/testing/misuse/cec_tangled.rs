@@ -4,18 +4,21 @@
 //!
 //! Its hardware keeps its own registration, or forgets it. After `CALL CALLBACK` has been written
 //! to `cec_tangled/control` in debugfs, that callback makes that sleeping call once. The file then
-//! reads as the call's result. Nobody else is on its bus, and Abort messages never end.
+//! reads as the call's result. After `CALL locked`, the writer reports an address and makes the call
+//! with a mutex that every callback takes. Nobody else is on its bus, and Abort messages never end.
 
 #![forbid(unsafe_code)]
 
 use cec_core::{
+    notifier::{self, Following, Takes},
     Adapter, AdapterOps, Capabilities, Frame, Identity, LogAddrSet, Message, Options, Outcome,
-    Registration, Request, State, Transmit,
+    PhysAddr, Registration, Request, State, Transmit,
 };
 use cec_kernel::{
     debugfs::{Dir, TextFile},
     dw_hdmi,
-    series::drivers::{impl_platform_driver, PlatformDriver},
+    series::drivers::{impl_platform_driver, Handler, IrqReturn, PlatformDriver, ThreadedHandler},
+    shared_irq::{SharedIrq, Trigger},
 };
 use kernel::{
     device::Bound,
@@ -35,6 +38,7 @@ module_platform_driver! {
 
 cec_kernel::writable_parameters! {
     static FORGETS: bool = false, "forgets": "bool", "Forget the registration, and do not keep it";
+    static KEEPS_IRQS: u32 = 0, "keeps_irqs": "uint", "The hardware keeps its interrupt: 1 a hard one, 2 also one with a thread";
 }
 
 const ABORT: u8 = 0xff;
@@ -49,6 +53,29 @@ struct Hardware {
     order: Mutex<KVec<u8>>,
     #[pin]
     result: Mutex<Option<Result>>,
+    #[pin]
+    irqs: Mutex<KVec<SharedIrq<Hardware>>>,
+    _farewell: Farewell,
+}
+
+struct Farewell;
+
+impl Drop for Farewell {
+    fn drop(&mut self) {
+        pr_info!("the hardware is freed\n");
+    }
+}
+
+impl Handler for Hardware {
+    fn handle(&self) -> IrqReturn {
+        IrqReturn::None
+    }
+}
+
+impl ThreadedHandler for Hardware {
+    fn handle_threaded(&self) -> IrqReturn {
+        IrqReturn::None
+    }
 }
 
 impl Hardware {
@@ -161,12 +188,20 @@ impl TextFile for Control {
     }
 
     fn store(&self, written: &[u8]) -> Result {
+        if let Some(call) = written.trim_ascii().strip_suffix(b" locked") {
+            let _locked = self.0.order.lock();
+            self.0.adapter.set_phys_addr(PhysAddr::INVALID);
+            self.0.call(call)?;
+            let is_current = !self.0.adapter.state().phys_addr.is_valid();
+            return is_current.then_some(()).ok_or(EAGAIN);
+        }
         Ok((self.0.order.lock()).extend_from_slice(written.trim_ascii(), GFP_KERNEL)?)
     }
 }
 
 struct Tangled {
     _debugfs: Dir,
+    _following: Following,
 }
 
 impl_platform_driver!(Tangled);
@@ -181,8 +216,21 @@ impl PlatformDriver for Tangled {
             registration <- new_mutex!(None),
             order <- new_mutex!(KVec::new()),
             result <- new_mutex!(None),
+            irqs <- new_mutex!(KVec::new()),
+            _farewell: Farewell,
         });
         let hardware = Arc::pin_init(hardware, GFP_KERNEL)?;
+        for nth in 0..KEEPS_IRQS.get() {
+            let (number, handler) = (device.irq_by_index(0)?.irq(), hardware.clone());
+            let irq = match nth {
+                0 => SharedIrq::hard(number, Trigger::AS_SET_UP, c"tangled", handler),
+                _ => SharedIrq::with_thread(number, Trigger::AS_SET_UP, c"tangled", handler),
+            };
+            hardware.irqs.lock().push(irq?, GFP_KERNEL)?;
+        }
+        // Nobody registers this as a display.
+        let _following =
+            notifier::follow(&hardware.adapter, device.as_ref(), None, Takes::Connector)?;
         // A bridge's block is registered as a child of the display, which stays bound.
         let parent = dw_hdmi::Resources::of(device).map_or(device.as_ref(), |it| it.display);
         let options = Options::default().report_cancellations();
@@ -193,6 +241,9 @@ impl PlatformDriver for Tangled {
         }
         let mut dir = Dir::new(c"cec_tangled");
         dir.add(c"control", 0o644, Arc::new(Control(hardware), GFP_KERNEL)?)?;
-        Ok(Self { _debugfs: dir })
+        Ok(Self {
+            _debugfs: dir,
+            _following,
+        })
     }
 }

@@ -44,6 +44,7 @@ static u16 sink = CEC_PHYS_ADDR_INVALID;
 static bool asleep, forgets_sink;
 
 struct bus_port *model_port;
+bool model_in_reset;
 struct model_faults model_faults = { .wrong_length = U32_MAX };
 u32 model_starts, model_stops;
 
@@ -146,6 +147,9 @@ static void add_files(struct dentry *dir)
 	debugfs_create_u32("wrong_length", 0600, dir, &model_faults.wrong_length);
 	debugfs_create_u32("failing_transfer", 0600, dir, &model_faults.failing_transfer);
 	debugfs_create_bool("fail_after_effect", 0600, dir, &model_faults.fail_after_effect);
+	debugfs_create_bool("in_reset", 0400, dir, &model_in_reset);
+	debugfs_create_bool("needs_bit_15", 0600, dir, &model_faults.needs_bit_15);
+	debugfs_create_bool("never_ready", 0600, dir, &model_faults.never_ready);
 	debugfs_create_bool("unreachable", 0600, dir, &model_faults.unreachable);
 	debugfs_create_u32("command_delay_us", 0600, dir, &model_faults.command_delay_us);
 }

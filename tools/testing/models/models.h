@@ -41,6 +41,8 @@ struct model_faults {
 	bool fail_after_effect;
 	/* Every transfer to the TDA9950's own registers fails. */
 	bool unreachable;
+	/* The SoC's block hears broadcasts only with bit 15 among its addresses, or never starts. */
+	bool needs_bit_15, never_ready;
 	/* How much longer the embedded controller takes over a command. */
 	u32 command_delay_us;
 };
@@ -64,6 +66,7 @@ extern struct bus_port *model_port;
 extern struct model_faults model_faults;
 /* How often a driver has switched the chip on, and off. */
 extern u32 model_starts, model_stops;
+extern bool model_in_reset;
 void model_access(void);
 bool model_transfer_fails(void);
 u8 model_reported_length(u8 len);

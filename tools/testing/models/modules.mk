@@ -7,7 +7,7 @@ cec_models-y := $(addprefix tools/testing/models/,\
 $(eval $(call cec-crate,tools/testing/models/cec_models.o,$(cec-api) cec_sim))
 CFLAGS_tools/testing/models/dw_hdmi.o := -I$(CEC_KERNEL_SOURCE)/drivers/gpu/drm/bridge/synopsys
 
-ifeq ($(CONFIG_OF_OVERLAY)$(CONFIG_COMMON_CLK)$(CONFIG_KPROBES),yyy)
+ifeq ($(CONFIG_OF_OVERLAY)$(CONFIG_COMMON_CLK)$(CONFIG_KPROBES)$(CONFIG_RESET_CONTROLLER),yyyy)
 cec_models-y += tools/testing/models/soc.o tools/testing/models/soc_nodes.dtbo.o
 # Kbuild's own rule finds no source in a subdirectory of an external module.
 $(obj)/tools/testing/models/soc_nodes.dtbo: $(src)/tools/testing/models/soc_nodes.dtso FORCE

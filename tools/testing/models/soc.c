@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The memory-mapped CEC block of samples/cec_platform_sample, and its clock.
+ * The memory-mapped CEC block of samples/cec_platform_sample, its clock and its reset line.
  *
  * The driver runs unchanged. Kprobes divert the functions through which Rust accesses registers.
  */
@@ -9,6 +9,7 @@
 #include <linux/kprobes.h>
 #include <linux/of.h>
 #include <linux/of_platform.h>
+#include <linux/reset-controller.h>
 #include <linux/vmalloc.h>
 
 #include "models.h"
@@ -18,7 +19,8 @@
 #define TICKS_PER_SECOND 20000
 
 /* In words */
-enum { CONTROL, DIVIDER, ADDRESSES, EVENTS, SEND, RX_LEN, TX_DATA = 16, RX_DATA = 32, WORDS = 48 };
+enum { CONTROL, DIVIDER, ADDRESSES, EVENTS, SEND, RX_LEN, MASK };
+enum { TX_DATA = 16, RX_DATA = 32, WORDS = 48 };
 
 #define RECEIVED BIT(0)
 #define OVERRUN BIT(1)
@@ -30,6 +32,7 @@ enum { CONTROL, DIVIDER, ADDRESSES, EVENTS, SEND, RX_LEN, TX_DATA = 16, RX_DATA 
 static DEFINE_SPINLOCK(lock);
 static u32 block[WORDS];
 static bool clock_runs;
+static ktime_t ready_at;
 static int overlay;
 
 /* With other ticks, its bits would mean nothing to the other devices. */
@@ -42,13 +45,15 @@ static bool is_running(void)
 static void update_outputs(void)
 {
 	bus_listen(model_port, is_running(), block[EVENTS] & RECEIVED ? 0 : block[ADDRESSES]);
-	line_set(LINE_CEC, block[EVENTS]);
+	line_set(LINE_CEC, block[EVENTS] & ~block[MASK]);
 }
 
 static void received(const u8 *frame, u8 len)
 {
 	guard(spinlock_irqsave)(&lock);
 	if (!is_running())
+		return;
+	if (model_faults.needs_bit_15 && (frame[0] & 15) == 15 && !(block[ADDRESSES] & BIT(15)))
 		return;
 	if (block[EVENTS] & RECEIVED) {
 		block[EVENTS] |= OVERRUN;
@@ -100,7 +105,8 @@ static int word_at(const void *address)
 
 	model_access();
 	if (WARN_ON(!is_vmalloc_addr(address) || vmalloc_to_pfn(address) != PHYS_PFN(BASE)) ||
-	    WARN_ON(offset % 4 || offset >= sizeof(block)) || WARN_ON(!clock_runs))
+	    WARN_ON(offset % 4 || offset >= sizeof(block)) ||
+	    WARN_ON(!clock_runs || model_in_reset))
 		return -EFAULT;
 	return offset / 4;
 }
@@ -110,6 +116,8 @@ static u32 read_register(const void *address)
 	guard(spinlock_irqsave)(&lock);
 	int word = word_at(address);
 
+	if (word == CONTROL && (ktime_get() < ready_at || model_faults.never_ready))
+		return 0;
 	return word < 0 ? U32_MAX : block[word];
 }
 
@@ -123,16 +131,49 @@ static void write_register(u32 value, void *address)
 	block[word] = word == EVENTS ? block[EVENTS] & ~value : value;
 	if (word == CONTROL && !value)
 		reset();
+	else if (word == CONTROL && block[DIVIDER])
+		ready_at = ktime_add_us(ktime_get(), 200);
 	else if (word == SEND)
 		send(value);
 	update_outputs();
 }
 
-static struct kprobe probes[2];
+static void write_register_16(u16 value, void *address)
+{
+	write_register(value, address);
+}
+
+static void write_register_8(u8 value, void *address)
+{
+	write_register(value, address);
+}
+
+static u16 read_register_16(const void *address)
+{
+	return read_register(address);
+}
+
+static u8 read_register_8(const void *address)
+{
+	return read_register(address);
+}
+
+static struct diversion {
+	const char *symbol;
+	void *target;
+	struct kprobe probe;
+} diversions[] = {
+	{ "rust_helper_readl", read_register },
+	{ "rust_helper_readw", read_register_16 },
+	{ "rust_helper_readb", read_register_8 },
+	{ "rust_helper_writel", write_register },
+	{ "rust_helper_writew", write_register_16 },
+	{ "rust_helper_writeb", write_register_8 },
+};
 
 static int divert(struct kprobe *probe, struct pt_regs *regs)
 {
-	void *target = probe == probes ? (void *)read_register : (void *)write_register;
+	void *target = container_of(probe, struct diversion, probe)->target;
 
 	instruction_pointer_set(regs, (unsigned long)target);
 	return 1;
@@ -185,6 +226,39 @@ static unsigned long clock_rate(struct clk_hw *clock, unsigned long parent_rate)
 	return CLOCK_HZ;
 }
 
+static int set_reset(bool asserted)
+{
+	guard(spinlock_irqsave)(&lock);
+	model_in_reset = asserted;
+	if (asserted)
+		reset();
+	update_outputs();
+	return 0;
+}
+
+static int assert_reset(struct reset_controller_dev *controller, unsigned long id)
+{
+	return set_reset(true);
+}
+
+static int deassert_reset(struct reset_controller_dev *controller, unsigned long id)
+{
+	return set_reset(false);
+}
+
+static int add_reset(struct device *display)
+{
+	static const struct reset_control_ops ops = {
+		.assert = assert_reset, .deassert = deassert_reset,
+	};
+	static struct reset_controller_dev controller;
+
+	controller = (struct reset_controller_dev){
+		.ops = &ops, .of_node = display->of_node, .nr_resets = 1,
+	};
+	return devm_reset_controller_register(display, &controller);
+}
+
 static void lose_power(void)
 {
 	guard(spinlock_irqsave)(&lock);
@@ -204,8 +278,13 @@ static int attach(struct device *display, int irq)
 	/* As firmware leaves it that has listened for a TV's addresses. */
 	block[CONTROL] = 1;
 	block[ADDRESSES] = BIT(8) | BIT(11);
-	return add_probe(display, &probes[0], "rust_helper_readl") ?:
-	       add_probe(display, &probes[1], "rust_helper_writel") ?:
+	for (int i = 0; i < ARRAY_SIZE(diversions); i++) {
+		int error = add_probe(display, &diversions[i].probe, diversions[i].symbol);
+
+		if (error)
+			return error;
+	}
+	return add_reset(display) ?:
 	       devm_clk_hw_register(display, &clock) ?:
 	       devm_of_clk_add_hw_provider(display, of_clk_hw_simple_get, &clock) ?:
 	       devm_of_platform_populate(display);

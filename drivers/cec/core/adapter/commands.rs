@@ -6,7 +6,7 @@
 //! such as an ioctl that switches the hardware on, runs them itself under the same mutex.
 
 use super::{log::Log, ops::Hardware, state::*};
-use cec_kernel::{bindings::EDEADLK, mutex::is_held_by_caller, work::*};
+use cec_kernel::{bindings::EDEADLK, mutex::is_held_by_caller, timer, work::*};
 use cec_protocol::Command;
 use kernel::{prelude::*, sync::MutexGuard};
 
@@ -97,12 +97,14 @@ impl DriverGuard<'_> {
             return outcome;
         };
         while let Some(command) = next(&mut protocol) {
+            protocol.host.calling_since = Some(timer::now());
             protocol.unlock_for_commands();
             let done = driver.carry_out(&command);
             if let Err(error) = done {
                 outcome = outcome.and(report_failure(&self.state.log, &command, error));
             }
             protocol = self.state.lock();
+            protocol.host.calling_since = None;
             protocol.command_done(&command, done.is_ok());
             if matches!(command, Command::Transmit { .. }) {
                 break;

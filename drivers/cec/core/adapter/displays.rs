@@ -25,14 +25,14 @@ pub struct Output {
     /// The device's address.
     display: usize,
     /// Keeps another device from getting that address.
-    _held: Option<ARef<Device>>,
+    held: Option<ARef<Device>>,
     name: Option<CString>,
 }
 
 impl Output {
     pub(crate) fn new(display: &Device, name: Option<&CStr>) -> Result<Self> {
         Ok(Self {
-            _held: Some(display.into()),
+            held: Some(display.into()),
             ..Self::by_address(display, name)?
         })
     }
@@ -41,7 +41,7 @@ impl Output {
     pub fn by_address(display: *const Device, name: Option<&CStr>) -> Result<Self> {
         Ok(Self {
             display: display.addr(),
-            _held: None,
+            held: None,
             name: name.map(CString::try_from).transpose()?,
         })
     }
@@ -127,6 +127,12 @@ impl Directory {
         self.followers.push(follower, GFP_KERNEL)?;
         self.inform(None);
         Ok(id)
+    }
+
+    /// The display that `adapter` follows, while that has not registered. A C driver's is not held.
+    pub(crate) fn awaited_by(&self, adapter: &Arc<AdapterState>) -> Option<Option<&Device>> {
+        let waits = |it: &&FollowerEntry| it.source.is_none() && Arc::ptr_eq(&it.adapter, adapter);
+        Some(self.followers.iter().find(waits)?.port.held.as_deref())
     }
 
     pub(crate) fn remove(&mut self, id: u64) {

@@ -39,6 +39,8 @@ pub(crate) struct KernelHost {
     pub(super) wakes_adapter: bool,
     /// What the timer is set to.
     pub(crate) deadline: Option<Nanos>,
+    /// When the callback began that has yet to return.
+    pub(super) calling_since: Option<Nanos>,
     /// The N of `/dev/cecN`, once there is one.
     pub(crate) node: Option<u32>,
     pub(crate) connector: Option<Connector>,

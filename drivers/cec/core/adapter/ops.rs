@@ -20,7 +20,8 @@ pub trait AdapterOps: Send + Sync {
     /// afterwards, and a frame that it still holds has been given up.
     fn enable(&self, on: bool) -> Result;
 
-    /// Has the hardware acknowledge exactly these addresses. Address 15 is never among them.
+    /// Has the hardware acknowledge exactly these addresses. Address 15 is never among them, but
+    /// the hardware must hear broadcasts. It is first called with none, after each `enable(true)`.
     fn set_addresses(&self, addresses: LogAddrSet) -> Result;
 
     /// Starts sending a frame. No other comes until this one has been completed, withdrawn or
@@ -143,7 +144,11 @@ impl Hardware {
                     signal_free,
                 })
             }
-            Command::Enable(on) => ops.enable(on)?,
+            Command::Enable(on) => {
+                ops.enable(on)?;
+                // Some hardware hears broadcasts only then. If it fails, so will a claim.
+                _ = on.then(|| ops.set_addresses(LogAddrSet::EMPTY));
+            }
             Command::Addresses(addresses) => ops.set_addresses(addresses)?,
             Command::MonitorAll(on) => ops.monitor_all(on)?,
             Command::MonitorPin(on) => ops.monitor_pin(on)?,

@@ -3,9 +3,14 @@
 //! The requests that both programs and drivers make, and the waiting that goes with them.
 
 use super::{host::Waiters, state::AdapterState};
-use cec_kernel::{privilege::Privilege, wait::Sleep};
-use cec_protocol::{HandleId, Identity, Message, MessageFlags, Request, Sender};
+use cec_kernel::{privilege::Privilege, timer, wait::Sleep};
+use cec_protocol::{
+    timing::millis, HandleId, Identity, Message, MessageFlags, Nanos, Request, Sender,
+};
 use kernel::{prelude::*, sync::Arc};
+
+/// Longer than any callback of the kernel's drivers takes on working hardware.
+const SLOW_CALLBACK: Nanos = millis(3_000);
 
 /// A program that makes a request. `None` stands for the driver.
 pub(crate) struct Program {
@@ -55,7 +60,7 @@ impl AdapterState {
         let mut protocol = self.lock();
         let (message, id) = self.checked(protocol.transmit(sender, request))?;
         // A driver may hold a lock that its own `transmit` takes.
-        if (caller.is_some() || blocking) && protocol.has_command() {
+        if caller.is_some() && protocol.has_command() {
             protocol.unlock_for_commands();
             self.start_transmit();
         } else {
@@ -64,10 +69,26 @@ impl AdapterState {
         let Some(id) = id else { return Ok(message) };
         // Only a fatal signal ends a program's wait. Any other would lose the frame or send it twice.
         let queue = caller.map_or(&self.waiters, |it| &it.waiters.sleepers);
-        self.wait(queue, sleep_of(caller), None, |it| it.collect(id))
-            .map_err(|_| {
+        loop {
+            let deadline = caller.is_none().then(|| timer::now() + SLOW_CALLBACK);
+            let result = self.wait(queue, sleep_of(caller), deadline, |it| it.collect(id));
+            if result.is_err() && (caller.is_some() || self.is_stuck_in_callback()) {
                 self.lock().abandon(id);
-                EINTR
-            })
+                return Err(caller.map_or(ETIMEDOUT, |_| EINTR));
+            } else if result.is_ok() {
+                return result;
+            }
+        }
+    }
+
+    /// A driver may be waiting for its frame with a lock that its callbacks take.
+    fn is_stuck_in_callback(&self) -> bool {
+        let since = self.lock().host.calling_since;
+        let time = since.map_or(0, |at| timer::now() - at);
+        if time > SLOW_CALLBACK / 2 {
+            let text = "a callback has not returned; does the driver transmit under its lock?";
+            self.log.fault(format_args!("{text}"));
+        }
+        time > 10 * SLOW_CALLBACK
     }
 }

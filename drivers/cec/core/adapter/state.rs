@@ -52,6 +52,7 @@ impl AdapterState {
             log: log.clone(),
             wakes_adapter: false,
             deadline: None,
+            calling_since: None,
             node: None,
             connector: None,
             is_sleeping: false,

@@ -2,8 +2,9 @@
 
 //! An adapter's directory in debugfs.
 
-use super::CecDevice;
+use super::{registry::Registry, CecDevice};
 use cec_kernel::debugfs::{Subdir, TextFile};
+use cec_kernel::series::text::shown;
 use kernel::{prelude::*, seq_file::SeqFile, seq_print, sync::Arc};
 
 pub(super) fn fill(mut dir: Subdir, device: &Arc<CecDevice>) -> Result<Subdir> {
@@ -27,6 +28,10 @@ impl TextFile for Status {
     fn show(&self, out: &SeqFile) -> Result {
         let driver = self.0.state.driver.lock();
         out.call_printf(format_args!("{}", *self.0.state.lock()));
+        if let Some(display) = Registry::get()?.displays.lock().awaited_by(&self.0.state) {
+            let name = display.map_or(c"unnamed", cec_kernel::device::name);
+            seq_print!(out, "waiting for the display: {}\n", shown(name));
+        }
         driver.as_ref().ok_or(ENODEV)?.ops.status(out);
         Ok(())
     }

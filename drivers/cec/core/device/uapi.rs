@@ -65,24 +65,24 @@ pub fn identity_from(request: &cec_log_addrs) -> Identity {
 /// The identity and addresses in `state`. The roles have no address until a claim has succeeded.
 pub fn log_addrs_from(state: &State) -> cec_log_addrs {
     let identity = &state.identity;
-    let number = |address: Option<LogAddr>| match address {
-        Some(address) if state.configured => address.get(),
-        _ => CEC_LOG_ADDR_INVALID as u8,
-    };
-    cec_log_addrs {
-        log_addr: state.role_addresses.map(number),
+    let mut all = cec_log_addrs {
         log_addr_mask: state.addresses.mask(),
         cec_version: identity.version,
         num_log_addrs: identity.role_count,
         vendor_id: identity.vendor_id,
         flags: identity.flags.bits(),
         osd_name: identity.osd_name,
-        primary_device_type: identity.roles.map(|role| role.device_type),
-        log_addr_type: identity.roles.map(|role| role.address_type),
-        all_device_types: identity.roles.map(|role| role.all_device_types),
-        features: identity.roles.map(|role| role.features),
         ..Default::default()
+    };
+    for (n, role) in identity.roles.iter().enumerate() {
+        let address = state.role_addresses[n].filter(|_| state.configured);
+        all.log_addr[n] = address.map_or(CEC_LOG_ADDR_INVALID as u8, LogAddr::get);
+        all.primary_device_type[n] = role.device_type;
+        all.log_addr_type[n] = role.address_type;
+        all.all_device_types[n] = role.all_device_types;
+        all.features[n] = role.features;
     }
+    all
 }
 
 /// `connector` as C drivers see it.

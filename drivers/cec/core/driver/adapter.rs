@@ -126,9 +126,14 @@ impl Adapter {
         self.0.inbox.lock().rules.state
     }
 
-    /// Sleeps until the driver has had the calls that earlier changes led to, transmits aside.
+    /// Has earlier reports take effect now. It sleeps, but waits for no callback.
     pub fn flush(&self) {
-        if self.0.check_may_wait("flush").is_ok() {
+        drop(self.0.lock());
+    }
+
+    /// The same, and makes the callbacks that follow, transmits aside. The caller must hold no lock that they take.
+    pub fn run_callbacks(&self) {
+        if self.0.check_may_wait("run_callbacks").is_ok() {
             self.0.lock_driver().flush();
         }
     }
@@ -138,7 +143,7 @@ impl Adapter {
         if self.0.check_may_wait("wait_for_claim").is_ok() {
             // Only the adapter's removal ends this wait early, and that ends the claim too.
             let _ = self.0.wait_for_claim(None);
-            self.flush();
+            self.run_callbacks();
         }
     }
 

@@ -151,12 +151,12 @@ fn a_pull_has_the_interrupt_renewed_once_the_wire_is_quiet() {
 
 #[test]
 fn a_slow_processor_gets_a_rest_between_looks() {
-    for (access, wait) in [(5, 80), (30, 90), (100, 150)] {
+    for (access, wait) in [(5, 90), (40, 120), (100, 150)] {
         let mut run = Run::new().late().next(0).until(us(1000));
         run.bench.access = us(access);
-        let run = run.stall(us(1080)).timer();
+        let run = run.stall(us(1090)).timer();
         let from = match wait {
-            80 => run.engine.looked_at - us(access),
+            90 => run.engine.looked_at - us(access),
             _ => run.bench.now,
         };
         assert_eq!(run.engine.deadline(), Some(from + us(wait)), "{access}");
@@ -260,7 +260,7 @@ fn a_frame_whose_acknowledge_overran_is_not_delivered_again() {
     let overrun = |run: Run, until| run.play(POLL).rise(us(600)).stall(until).timer();
     let is_in_doubt = |until| overrun(Run::new(), until).engine.in_doubt.is_some();
     // From then on, a slow wire may stay low until the next bit of a fast sender.
-    assert_eq!(onset(1500..1800, is_in_doubt), us(1755));
+    assert_eq!(onset(1500..1800, is_in_doubt), us(1735));
 
     let repeated_after = |pause| {
         let mut run = overrun(Run::new(), us(2000)).until(us(2400) + pause);
@@ -423,8 +423,8 @@ fn a_spike_has_the_wire_sampled_twice_where_a_glitch_would_matter() {
 fn with_noise_and_late_edges_a_fall_is_checked_before_the_real_one_can_hide_it() {
     let mut run = Run::new().late().interrupt().stall(us(50_000)).hold(true);
     let fell = run.bench.now - run.fall;
-    assert_eq!(run.deadline(), Some(fell + us(80)));
-    run = run.until(fell + us(80));
+    assert_eq!(run.deadline(), Some(fell + us(90)));
+    run = run.until(fell + us(90));
     assert_eq!(run.deadline(), Some(fell + us(165)));
 }
 

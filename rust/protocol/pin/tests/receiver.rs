@@ -205,13 +205,14 @@ fn the_high_time_of_a_start_bit_can_be_as_short_as_a_spike() {
 }
 
 #[test]
-fn unseen_edges_after_a_pulse_keep_it_wary() {
-    let is_trusted = |at| {
-        let ear = Ear::in_pulse(PROMPT).rose(us(600)).missed(us(600) + at);
+fn unseen_edges_after_a_pulse_keep_a_late_board_wary() {
+    let is_trusted = |conditions, at| {
+        let ear = Ear::in_pulse(conditions).rose(us(600)).missed(us(600) + at);
         let ear = ear.fell(us(600 + 4000) + at);
         ear.watch(us(2200)).rose(us(2200)).is_busy()
     };
-    assert_eq!(onset(2000..9000, is_trusted), us(5000));
+    assert_eq!(onset(2000..9000, |it| is_trusted(LATE, it)), us(5000));
+    assert!(is_trusted(PROMPT, us(2000)));
 }
 
 #[test]
@@ -414,9 +415,9 @@ fn an_acknowledge_that_overran_costs_the_frame_unless_it_was_the_last() {
 
 #[test]
 fn a_start_bit_is_watched_closely_enough_that_no_high_time_fits_between_looks() {
-    assert_eq!(Ear::in_pulse(PROMPT).looks(), [80, 160]);
-    assert_eq!(Ear::in_pulse(PROMPT).look(us(1900)).looks(), [1965, 2045]);
-    assert_eq!(Ear::after_start(PROMPT).looks(), [3920, 4000]);
+    assert_eq!(Ear::in_pulse(PROMPT).looks(), [90, 180]);
+    assert_eq!(Ear::in_pulse(PROMPT).look(us(1900)).looks(), [1965, 2055]);
+    assert_eq!(Ear::after_start(PROMPT).looks(), [3930, 4020]);
 }
 
 #[test]
@@ -426,13 +427,13 @@ fn it_looks_on_both_sides_of_each_proof_and_then_for_the_next_fall() {
         is_noisy: true,
         ..fast
     };
-    assert_eq!(Ear::after("0", fast).looks(), [700, 850, 1080, 1910, 1990]);
-    assert_eq!(Ear::after("0", noisy).looks(), [700, 850, 1080, 1140, 1910]);
-    assert_eq!(Ear::after(HEADER, fast).looks(), [1910, 1990, 2070]);
-    assert_eq!(Ear::after("0", fast).bit('1').looks(), [2070, 2150]);
+    assert_eq!(Ear::after("0", fast).looks(), [700, 850, 1080, 1900, 1990]);
+    assert_eq!(Ear::after("0", noisy).looks(), [700, 850, 1080, 1140, 1900]);
+    assert_eq!(Ear::after(HEADER, fast).looks(), [1900, 1990, 2080]);
+    assert_eq!(Ear::after("0", fast).bit('1').looks(), [2080, 2170]);
     let proven = Ear::after("0", PROMPT).look(us(1065));
     assert_eq!(proven.clone().looks(), [1080]);
-    assert_eq!(proven.look(over(1065)).looks(), [1910]);
+    assert_eq!(proven.look(over(1065)).looks(), [1900]);
 }
 
 fn steadily_late(timer_lateness: Nanos) -> Conditions {
@@ -449,7 +450,7 @@ fn looks_that_are_far_apart_are_aimed_by_the_interrupt_of_the_fall() {
     assert_eq!(ear.clone().missed(us(200)).looks(), [865, 880]);
     assert_eq!(ear.clone().spike(us(190), us(200)).looks(), [535]);
     // No look can show a 1 any later.
-    assert_eq!(ear.missed(us(600)).looks(), [1175]);
+    assert_eq!(ear.missed(us(600)).looks(), [1165]);
     let by_chance = Ear::after("0", rising_in(20, LATE)).missed(us(200));
     assert_eq!(by_chance.looks(), [700]);
 }

@@ -100,18 +100,12 @@ fn a_callback_cannot_wait_for_the_claim() {
 }
 
 #[test]
-fn a_callback_cannot_flush() {
-    is_refused_in_every_callback("flush", 0);
-}
-
-#[test]
 fn a_registration_that_a_callback_drops_stays_until_the_unbinding() {
     is_refused_in_every_callback("drop", 0);
 }
 
 #[test]
 fn a_callback_that_flushes_does_not_hang_a_suspend() {
-    kmsg::allow(COMPLAINT);
     load(PLAIN, "");
     binding(PLAIN, "bind");
     let player = Device::open(0).configured(0x1000, Role::Player);
@@ -137,4 +131,66 @@ fn an_adapter_goes_with_its_device_wherever_its_registration_is() {
         modules::unload("cec_core").unwrap();
         modules::unload("cec_lender").unwrap();
     }
+}
+
+fn bound_player(parameters: &str) -> Device {
+    load(PLAIN, parameters);
+    binding(PLAIN, "bind");
+    Device::open(0).configured(0x1000, Role::Player)
+}
+
+#[test]
+fn flush_waits_for_no_callback_that_the_callers_mutex_blocks() {
+    let player = bound_player("");
+    background(|| write(CONTROL, "flush locked").unwrap()).join_within(100);
+    player.set_phys_addr(0x1000).unwrap();
+    assert_sends(&player);
+}
+
+#[test]
+fn a_transmit_that_the_callers_mutex_holds_up_is_logged() {
+    ["timed out", "a callback has not returned"]
+        .into_iter()
+        .for_each(kmsg::allow);
+    let _player = bound_player("");
+    let mut log = kmsg::Log::from_now();
+    assert_eq!(
+        write(CONTROL, "transmit_and_wait locked"),
+        Err(Errno(libc::ETIMEDOUT))
+    );
+    let records = log.take();
+    assert!(records
+        .iter()
+        .any(|it| it.text.contains("a callback has not returned")));
+}
+
+#[test]
+fn status_names_the_display_that_is_waited_for() {
+    let player = bound_player("");
+    assert_eq!(
+        player.status("waiting for the display").as_deref(),
+        Some(PLAIN)
+    );
+}
+
+#[test]
+fn hardware_that_keeps_its_own_interrupt_is_freed_at_the_unbinding() {
+    drop(bound_player("keeps_irqs=1"));
+    let mut log = kmsg::Log::from_now();
+    binding(PLAIN, "unbind");
+    kmsg::assert_each_once(&log.take(), &["the hardware is freed"]);
+}
+
+#[test]
+fn an_interrupt_with_a_thread_can_share_a_line_with_a_hard_one() {
+    assert_sends(&bound_player("keeps_irqs=2"));
+}
+
+#[test]
+fn hardware_is_given_its_addresses_even_if_it_has_none() {
+    load(PLAIN, "");
+    binding(PLAIN, "bind");
+    write(CONTROL, "flush set_addresses").unwrap();
+    let switch = Device::open(0).configured(0x1000, Role::Unregistered);
+    assert_eq!((switch.addresses(), &*read(CONTROL)), (1 << 15, "0"));
 }

@@ -27,6 +27,29 @@ fn the_clock_runs_only_while_the_adapter_is_in_use() {
     player.set_log_addrs(identity(&[])).unwrap();
     sleep_ms(100);
     assert!(!clock_runs());
+    assert_eq!(get("in_reset"), "Y");
+}
+
+#[test]
+fn a_block_that_needs_bit_15_hears_broadcasts_with_any_address() {
+    let (tv, device) = Chip::Soc.tv_and_bridge();
+    set("needs_bit_15", 1);
+    for role in [Role::Player, Role::Unregistered] {
+        device.set_log_addrs(role).unwrap();
+        tv.transmit("0f:36").unwrap();
+        sleep_ms(100);
+        assert_eq!(device.frames(), ["0f:36"]);
+        device.set_log_addrs(identity(&[])).unwrap();
+    }
+}
+
+#[test]
+fn a_block_that_never_starts_fails_the_claim_and_is_left_off() {
+    kmsg::allow("the driver failed to switch the hardware on");
+    let (_tv, player) = Chip::Soc.tv_and_bridge();
+    set("never_ready", 1);
+    assert_eq!(claim(&player), Err(Errno(libc::ETIMEDOUT)));
+    assert_eq!((clock_runs(), &*get("in_reset")), (false, "Y"));
 }
 
 #[test]

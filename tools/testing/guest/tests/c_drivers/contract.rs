@@ -61,3 +61,12 @@ fn a_new_handle_is_told_no_level_by_a_driver_without_a_pin() {
         assert_eq!(early.reopen().events(), initial, "{core:?}");
     }
 }
+
+/// The C framework would hang here.
+#[test]
+fn a_result_does_not_wait_for_an_adap_enable_that_waits_for_it() {
+    kmsg::allow("timed out");
+    Core::Rust.load("");
+    modules::load_c_driver("cec_contract", "waits_for_result=1");
+    assert_ne!(Device::open(0).status("contract"), None);
+}
