@@ -25,6 +25,11 @@ pub fn prove_locking(on: bool) {
     }
 }
 
+/// Whether KASAN or lockdep slow everything down, so that timing says little.
+pub fn has_checkers() -> bool {
+    exists("/proc/lockdep_stats") || read("/proc/kallsyms").contains("kasan_report")
+}
+
 /// Whether the kernel has `PREEMPT_RT`.
 pub fn is_real_time() -> bool {
     read("/proc/version").contains("PREEMPT_RT")

@@ -56,7 +56,8 @@ fn assert_as_on_c() {
     let is_as_good = || {
         let [theirs, ours] = [Core::C, Core::Rust].map(answers);
         println!("{ours:?} against {theirs:?}");
-        ours.0 + 1 >= theirs.0 && ours.1 == REQUESTS && theirs.1 == REQUESTS
+        let is_as_prompt = ours.0 + 1 >= theirs.0 || has_checkers();
+        is_as_prompt && ours.1 == REQUESTS && theirs.1 == REQUESTS
     };
     assert!((0..4).any(|_| is_as_good()));
 }

@@ -33,7 +33,7 @@ fn ours_undisturbed() -> (Device, Device) {
 /// Makes checks of timing, unless KASAN or lockdep make every interrupt late. A test then only
 /// looks for their reports, and for wrong frames.
 fn if_prompt(check: impl FnOnce()) {
-    if exists("/proc/lockdep_stats") || read("/proc/kallsyms").contains("kasan_report") {
+    if has_checkers() {
         return println!("timing is not judged on this kernel");
     }
     check();
