@@ -118,7 +118,13 @@ fn interrupts_during_unbind_do_no_harm(chip: Chip) {
     let mut rounds_with_interrupts = 0;
     for phase_us in (0..6000).step_by(500) {
         let reader = background(move || while player.receive(0) != Err(ENODEV) {});
-        set("chatter_us", if chip.is_on_i2c() { 6000 } else { 150 });
+        // A thread takes longer over each interrupt, and outranks the worker.
+        let period = match chip {
+            Chip::DwHdmi => 150,
+            Chip::Soc => 1000,
+            Chip::Tda998x | Chip::Tda9950 => 6000,
+        };
+        set("chatter_us", period);
         std::thread::sleep(std::time::Duration::from_micros(phase_us));
         let before = get("interrupts");
         chip.binder("unbind")().unwrap();
