@@ -17,7 +17,7 @@ struct Pair {
 
 impl Pair {
     fn new() -> Self {
-        let (tv, player) = ours_undisturbed();
+        let (tv, player) = ours();
         Self {
             monitor: tv.reopen().with_mode(CEC_MODE_MONITOR),
             devices: [tv, player],

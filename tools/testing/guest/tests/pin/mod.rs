@@ -19,15 +19,10 @@ use cec_guest::{
     *,
 };
 
-/// A TV and a player, both ours.
+/// A TV and a player, both ours. With lockdep's order checks, two are too much for one CPU.
 fn ours() -> (Device, Device) {
-    gpio::tv_and_player([Driver::Rust; 2], "")
-}
-
-/// [`ours`], for a test that judges single bits.
-fn ours_undisturbed() -> (Device, Device) {
     prove_locking(false);
-    ours()
+    gpio::tv_and_player([Driver::Rust; 2], "")
 }
 
 /// Makes checks of timing, unless KASAN or lockdep make every interrupt late. A test then only

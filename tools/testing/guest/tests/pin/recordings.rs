@@ -68,7 +68,7 @@ fn real_devices_are_read_after_a_late_timer() {
 
 #[test]
 fn cec_ctl_analyses_our_bits_without_a_warning() {
-    let (tv, player) = ours_undisturbed();
+    let (tv, player) = ours();
     // The sender's view of the wire, and the receiver's.
     let monitors = [0, 1].map(|node| {
         let line = format!("cec-ctl -d{node} -s -v --monitor-pin --monitor-time 4");

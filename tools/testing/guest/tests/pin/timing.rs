@@ -8,7 +8,7 @@ use gpio::{Pulse, PLAYER, TV};
 
 #[test]
 fn a_delay_of_100_us_loses_nothing() {
-    let (tv, player) = ours_undisturbed();
+    let (tv, player) = ours();
     [TV, PLAYER]
         .into_iter()
         .for_each(|tap| gpio::delay(tap, 100));
@@ -22,7 +22,7 @@ fn a_delay_of_100_us_loses_nothing() {
 }
 
 fn no_byte_is_changed_by_600_us_at(tap: usize) -> Device {
-    let (tv, player) = ours_undisturbed();
+    let (tv, player) = ours();
     // The smaller delays let more frames reach their end, where a wrong bit would be delivered.
     for micros in [220, 300, 400, 600] {
         gpio::delay(tap, micros);
@@ -89,7 +89,7 @@ fn assert_in_specification(pulses: &[Pulse]) {
 
 #[test]
 fn bits_keep_to_the_raw_clock_when_the_monotonic_one_is_slewed() {
-    let (tv, player) = ours_undisturbed();
+    let (tv, player) = ours();
     for permille in [83, -83] {
         let _slew = Slew::by_permille(permille);
         sleep_ms(2000);

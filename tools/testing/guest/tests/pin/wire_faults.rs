@@ -35,7 +35,7 @@ fn a_frame_that_timed_out_on_a_stuck_wire_is_never_sent() {
     sleep_ms(5000);
     gpio::set("cec", 1);
     assert_eq!(gpio::record(|| sleep_ms(3000)).1.len(), 0);
-    assert_eq!(player.transmit("40:04").unwrap().tx(), SENT);
+    assert_sent(&player, "40:04");
     sleep_ms(5);
     assert_eq!(tv.frames(), ["40:04"]);
 }
@@ -61,12 +61,12 @@ fn unbinding_in_mid_frame_releases_the_wire_and_wakes_everybody() {
 
     Driver::Rust.binding("bind", gpio::PLAYER).unwrap();
     let player = Device::open(1).configured(0x1000, Role::Player);
-    assert_eq!(player.transmit("40:04").unwrap().tx(), SENT);
+    assert_sent(&player, "40:04");
 }
 
 #[test]
 fn monitors_see_a_poll_that_was_abandoned_without_eom() {
-    let (tv, player) = ours_undisturbed();
+    let (tv, player) = ours();
     let monitor = tv.reopen().with_mode(CEC_MODE_MONITOR_ALL);
     assert_eq!(player.transmit("45:8f").unwrap().tx(), NACKED);
     sleep_ms(10);
@@ -75,7 +75,7 @@ fn monitors_see_a_poll_that_was_abandoned_without_eom() {
 
 #[test]
 fn a_frame_that_a_rival_overrides_is_spoiled_and_sent_again() {
-    let (tv, player) = ours_undisturbed();
+    let (tv, player) = ours();
     sleep_ms(100);
     let started = player.reopen().nonblocking();
     // The first bit of the opcode is a 1. The frame starts at once on a quiet wire.
