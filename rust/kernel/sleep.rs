@@ -3,12 +3,11 @@
 //! Being told before programs are frozen for a system sleep, after they run again, and before a
 //! power-off.
 
-use crate::bindings;
+use crate::{bindings, series::prelude::*};
 use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use kernel::{
     container_of,
     error::{from_err_ptr, to_result},
-    prelude::*,
     sync::Arc,
     types::Opaque,
 };
@@ -82,7 +81,7 @@ impl<T: SleepListener> SleepWatch<T> {
             listener,
         };
         let inner = KBox::pin(inner, GFP_KERNEL)?;
-        let (name, owner) = (c"cec_sleep".as_ptr().cast(), core::ptr::null_mut());
+        let (name, owner) = (c"cec_sleep".as_char_ptr(), core::ptr::null_mut());
         // SAFETY: The name is a C string, and a device needs no owner.
         let device = from_err_ptr(unsafe { bindings::__root_device_register(name, owner) })?;
         let this = Self(inner, device);

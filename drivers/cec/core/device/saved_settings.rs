@@ -50,6 +50,8 @@ impl SavedSettings {
     }
 
     /// Starts a new adapter off. Returns its settings, if those are the defaults.
+    // Inlined, what it takes would not fit into the caller's stack frame on a 32-bit kernel.
+    #[inline(never)]
     pub(super) fn restore(&mut self, protocol: &mut Protocol, device: Place) -> Option<Settings> {
         let place = protocol.host.connector.map_or(device, Place::Connector);
         let mut made = None;
