@@ -163,6 +163,7 @@ impl<R: Rows> Engine<R> {
     /// The wire has left its level and come back. Returns whether a bit has begun with that.
     fn missed_edges(&mut self, seen: Option<Nanos>, now: Nanos, port: &mut impl Port) -> bool {
         self.missed_at = now;
+        self.receiver.is_polled = self.is_polled();
         let heard = self
             .receiver
             .missed_edges(seen, now, self.board.conditions());

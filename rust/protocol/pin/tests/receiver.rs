@@ -285,6 +285,16 @@ fn a_1_that_a_stall_has_hidden_is_read() {
     let is_lost = |until| !after_a_stall(until).look(until).is_busy();
     assert_eq!(onset(3500..5000, is_lost), us(4340));
 
+    for is_polled in [false, true] {
+        let mut ear = after_a_stall(us(3100));
+        ear.receiver.is_polled = is_polled;
+        let second = ear.look(us(3500)).look(us(4700)).missed(us(5500));
+        assert_eq!(
+            second.watch_from(5600, us(6500)).look(us(6510)).is_busy(),
+            !is_polled
+        );
+    }
+
     let without_edges = Ear::after("0", LATE).bit('1').look(us(3100)).look(us(3500));
     assert_eq!((without_edges.bits(), without_edges.heard), (2, ""));
 }
