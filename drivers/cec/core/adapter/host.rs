@@ -49,11 +49,17 @@ pub(crate) struct KernelHost {
     pub(crate) devices: Devices,
 }
 
+/// The driver's probes while they run, and when to look at them again.
+pub(crate) struct ProbeWatch {
+    pub(crate) probes: Probes,
+    pub(crate) next: Nanos,
+    pub(crate) pause: Nanos,
+}
+
 /// What may sleep when it is dropped, and so is taken away when the adapter is unregistered.
 #[derive(Default)]
 pub(crate) struct Devices {
-    /// The driver's probes while they run, and when to look at them again.
-    pub(crate) probes: Option<(Probes, Nanos)>,
+    pub(crate) probes: Option<ProbeWatch>,
     pub(crate) keys: Option<Keys>,
     /// The file `active_source`.
     pub(crate) source_file: Option<PolledFile>,

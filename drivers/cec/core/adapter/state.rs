@@ -19,8 +19,10 @@ pub(crate) const COMMANDS: u64 = 0;
 /// The one that takes in the driver's reports and the timer. A slow driver does not hold it up.
 pub(crate) const EVENTS: u64 = 1;
 
-/// Nothing tells of the end of a probe, so it is looked for this often.
-pub(crate) const PROBE_INTERVAL: Nanos = millis(10);
+/// Nothing tells of the end of a probe, so it is looked for. The pauses grow, or the looks of many
+/// adapters could starve the probe that they wait for.
+pub(crate) const FIRST_PROBE_PAUSE: Nanos = millis(10);
+const LONGEST_PROBE_PAUSE: Nanos = millis(160);
 
 /// The last reference may go in any context: what sleeps when dropped is the registration's.
 #[pin_data]
@@ -210,7 +212,7 @@ impl Drop for Locked<'_> {
         if self.queues_commands && protocol.has_command() {
             state.commands.queue();
         }
-        let probe_check = protocol.host.devices.probes.as_ref().map(|(_, at)| *at);
+        let probe_check = protocol.host.devices.probes.as_ref().map(|it| it.next);
         let deadlines = [protocol.next_deadline(), probe_check];
         let deadline = deadlines.into_iter().flatten().min();
         if replace(&mut protocol.host.deadline, deadline) != deadline {
@@ -244,17 +246,17 @@ impl HasWork<EVENTS> for AdapterState {
             protocol.expire();
         }
         let watched = &mut protocol.host.devices.probes;
-        match watched.take_if(|(_, at)| *at <= now) {
-            Some((probes, _)) if probes.are_running() => {
-                *watched = Some((probes, now + PROBE_INTERVAL))
-            }
-            Some((probes, _)) => {
-                // An adapter that outlasts a failed probe may have no hardware left.
-                protocol.set_probing(!probes.have_succeeded());
-                // Letting go of a device can run its driver's code.
-                drop((protocol, probes));
-            }
-            None => {}
+        if let Some(watch) = watched
+            .as_mut()
+            .filter(|it| it.next <= now && it.probes.are_running())
+        {
+            watch.pause = (2 * watch.pause).min(LONGEST_PROBE_PAUSE);
+            watch.next = now + watch.pause;
+        } else if let Some(watch) = watched.take_if(|it| it.next <= now) {
+            // An adapter that outlasts a failed probe may have no hardware left.
+            protocol.set_probing(!watch.probes.have_succeeded());
+            // Letting go of a device can run its driver's code.
+            drop((protocol, watch));
         }
     }
 }

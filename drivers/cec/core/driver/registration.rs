@@ -2,7 +2,7 @@
 
 //! Putting an adapter into service, and taking it out.
 
-use crate::adapter::{keys::Keys, log::Name, ops::Hardware, state::*};
+use crate::adapter::{host::ProbeWatch, keys::Keys, log::Name, ops::Hardware, state::*};
 use crate::device::{registry::*, sysfs::ACTIVE_SOURCE, *};
 use crate::{Adapter, AdapterOps, Capabilities};
 use cec_kernel::containers::resource::{Release, Resource};
@@ -208,7 +208,11 @@ impl Service {
             config.watchdog_ms = options.watchdog_ms.unwrap_or(config.watchdog_ms);
             config.reports_cancellations = options.reports_cancellations;
             config.stays_on_in_restarts = options.keep_on_in_restarts;
-            host.devices.probes = Some((probes, timer::now() + PROBE_INTERVAL));
+            host.devices.probes = Some(ProbeWatch {
+                probes,
+                next: timer::now() + FIRST_PROBE_PAUSE,
+                pause: FIRST_PROBE_PAUSE,
+            });
             host.devices.keys = keys;
             // The timer may have fired before it was attached.
             host.deadline = None;
