@@ -123,7 +123,8 @@ impl Hardware {
 
     fn start(&self) -> Result {
         self.reset.set_asserted(false)?;
-        let divider = self.clock.rate().as_hz() / self.ticks_per_second;
+        let rate = self.clock.rate().as_hz();
+        let divider = rate.checked_div(self.ticks_per_second).ok_or(EINVAL)?;
         // The firmware may have left it running.
         self.registers.write32(0, CONTROL);
         self.shared.lock().is_clocked = true;
