@@ -125,6 +125,6 @@ $(eval $(call cec-rustdoc,drivers/cec/sim/cec_sim.o,cec_sim,cec_core))
 endif
 
 ifeq ($(CEC_TEST_MODULES),y)
-include $(wildcard $(src)/tools/testing/*/modules.mk)
+include $(wildcard $(src)/tools/testing/modules/*/modules.mk)
 endif
 endif # out of tree

@@ -1,7 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
 /*
  * The structs and operations of the CEC API that was proposed in 2010, on top of today's ioctls.
- * Documentation/proposal-2010.md says what maps to what.
+ *
+ * Martin Bugge's proposal was never given ioctl numbers, so its operations are inline functions,
+ * which also work on the C framework. cec_2010_open() takes three handles, of which one is the
+ * exclusive passthrough follower. cec_2010_cap() stands for VIDIOC_CEC_CAP, and cec_2010_cmd()
+ * for the commands CONF, TX and RX. These things differ from the proposal:
+ *
+ * - Devices: There can be four and not 14, each of a different type, and a recorder cannot be
+ *   combined with a player. Anything else gets EINVAL. They start with the addresses that the
+ *   adapter has.
+ * - Addresses: The kernel claims the first free one of that type. If that is not the one asked
+ *   for, CONF fails with EADDRNOTAVAIL and the previous addresses are claimed again. It blocks
+ *   while they are polled and announced, and fails with ENONET without a physical address.
+ * - Results: A failure other than lost arbitration is CEC_2010_STAT_TX_FAILED.
+ * - Events: Poll rx_fd or tx_fd for POLLIN, and after the latter call cec_2010_tx_event().
+ * - Layout: The initiator and the destination are the halves of msg[0].
  *
  * Like ioctl(), each function returns 0, or -1 with errno set.
  */

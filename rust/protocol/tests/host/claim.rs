@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::fixture::*;
+use host_models::fixture::*;
 
 #[test]
 fn each_type_polls_its_addresses_in_order() {

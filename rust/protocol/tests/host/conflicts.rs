@@ -3,7 +3,7 @@
 //! The exact times that tell an echo from another device with our address, and that space out the
 //! checks of the address.
 
-use crate::fixture::*;
+use host_models::fixture::*;
 
 const FOREIGN: &str = "4f:82:20:00";
 const CHECK: &str = "44 44";

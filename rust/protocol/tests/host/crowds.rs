@@ -2,7 +2,8 @@
 
 //! Many handles at once.
 
-use crate::{checks::choices::Choices, fixture::*, seeded::for_each_input};
+use crate::seeded::for_each_input;
+use host_models::{checks::choices::Choices, fixture::*};
 use std::{iter::from_fn, mem::take};
 
 #[test]

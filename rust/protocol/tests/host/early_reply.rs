@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::fixture::*;
+use host_models::fixture::*;
 
 /// A request that the driver has held for `before` ms reports these frames, and its result `after`
 /// ms later. Returns its reply, and what a follower got.

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::{checks::edid::*, seeded::for_each_input};
+use crate::seeded::for_each_input;
 use cec_protocol::{phys_addr_from_edid, phys_addr_offset_in_edid, PhysAddr};
+use host_models::checks::edid::*;
 
 const ADDRESS: PhysAddr = PhysAddr(0x1200);
 

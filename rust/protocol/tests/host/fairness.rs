@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::{checks::model::Bus, fixture::*};
+use host_models::{fixture::*, rig::Bus};
 
 const LONGEST: &str = "40:89:02:03:04:05:06:07:08:09:0a:0b:0c:0d:0e:0f";
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::fixture::frame;
 use cec_protocol::{Frame, PhysAddr};
+use host_models::fixture::frame;
 
 #[test]
 fn a_frame_has_1_to_16_bytes_and_zeros_after_them() {

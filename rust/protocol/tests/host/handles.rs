@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::fixture::*;
+use host_models::fixture::*;
 use std::{iter::from_fn, mem::take};
 
 #[test]

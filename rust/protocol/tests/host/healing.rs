@@ -2,7 +2,7 @@
 
 //! What healing leaves alone, so that a program goes on working.
 
-use crate::{checks::model::Bus, fixture::*};
+use host_models::{fixture::*, rig::Bus};
 
 fn program(rig: &mut Rig, mode: u32) -> Sender {
     Sender {
@@ -80,7 +80,7 @@ fn at_every_moment_of_a_background_claim_a_program_can_go_by_its_failure() {
                 ..identity_of(&[PLAYER])
             };
             let mut bus = Bus::new(adapter(Capabilities::NONE));
-            bus.fault = Some(crate::checks::model::Fault::Failing(Outcome::LowDrive));
+            bus.fault = Some(host_models::rig::Fault::Failing(Outcome::LowDrive));
             bus.rig.adapter.set_identity(None, &identity).unwrap();
             bus.rig.report_phys_addr(HOME);
             while bus.rig.adapter.state().claiming {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::fixture::*;
+use host_models::fixture::*;
 
 const HOLD: Debounce = Debounce {
     ms: None,

@@ -2,8 +2,6 @@
 
 //! The protocol's tests. They are one binary, because each further one is linked on its own.
 
-mod checks;
-mod fixture;
 mod pin;
 mod seeded;
 
@@ -19,13 +17,10 @@ mod handles;
 mod healing;
 mod hotplug;
 mod identity;
-mod living_room;
 mod opcode;
-mod playback;
+mod properties;
 mod recovery;
 mod refusal;
-mod scenarios;
-mod shared_room;
 mod sleep;
 mod status;
 mod text;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::fixture::frame;
 use cec_protocol::{opcode::is_acceptable, Frame};
+use host_models::fixture::frame;
 
 #[test]
 fn a_frame_one_byte_shorter_than_its_operands_is_ignored() {

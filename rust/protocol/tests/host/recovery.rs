@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::{
-    checks::model::{Bus, Fault, Twin},
+use host_models::{
     fixture::*,
+    rig::{Bus, Fault, Twin},
 };
 
 const MINUTE: Nanos = millis(60_000);
@@ -19,24 +19,6 @@ fn claiming(identity: Identity, at: PhysAddr, fault: Fault) -> Bus {
     bus.rig.report_phys_addr(at);
     bus.fault = Some(fault);
     bus
-}
-
-impl Bus {
-    fn mask(&self) -> u16 {
-        self.rig.adapter.state().addresses.mask()
-    }
-
-    /// The masks of the state events since the last call.
-    fn events(&mut self) -> Vec<u16> {
-        let states = self.rig.adapter.host.effects.states.drain(..);
-        states.map(|(_, addresses)| addresses.mask()).collect()
-    }
-
-    /// What the adapter sends in the next `time`, and what it has sent since the last call.
-    fn traffic_for(&mut self, time: Nanos) -> String {
-        self.run_for(time);
-        self.rig.traffic()
-    }
 }
 
 fn idle(identity: Identity) -> Bus {
@@ -228,18 +210,6 @@ fn with_no_other_address_free_the_shared_one_is_kept() {
     assert_eq!(bus.traffic_for(millis(900)), "44 44 88 bb");
     assert_eq!((bus.mask(), bus.events()), (1 << 4, vec![]));
     assert_eq!(bus.rig.driver.addresses.unwrap().mask(), 1 << 4);
-}
-
-impl Bus {
-    /// Returns how long the sleep was held up.
-    fn fall_asleep(&mut self) -> Nanos {
-        let start = self.rig.now();
-        self.rig.prepare_for_sleep();
-        while !self.rig.adapter.is_ready_for_sleep() {
-            self.run_for(millis(1));
-        }
-        self.rig.now() - start
-    }
 }
 
 #[test]

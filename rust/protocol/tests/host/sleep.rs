@@ -2,7 +2,7 @@
 
 //! What is sent around a system sleep, and when the driver is called.
 
-use crate::fixture::*;
+use host_models::fixture::*;
 
 fn asleep() -> Rig {
     let mut rig = player(Capabilities::NONE);

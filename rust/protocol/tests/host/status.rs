@@ -2,7 +2,7 @@
 
 //! The text of the debugfs file `status`, in which scripts look for lines.
 
-use crate::fixture::*;
+use host_models::fixture::*;
 
 /// The lines that an idle adapter with a clean record does not have.
 fn extra_lines(rig: &Rig) -> Vec<String> {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use crate::fixture::*;
+use host_models::fixture::*;
 
 /// Makes the calls that are due, and returns the terms of the frame that the driver gets.
 fn launch(rig: &mut Rig) -> (u8, SignalFree) {

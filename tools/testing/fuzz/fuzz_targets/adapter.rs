@@ -2,6 +2,6 @@
 
 #![no_main]
 
-use cec_fuzz::checks::adapter::{check, Reached};
+use host_models::checks::adapter::{check, Reached};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| check(input, &mut Reached::default()));

@@ -3,5 +3,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    cec_fuzz::checks::edid::check(input);
+    host_models::checks::edid::check(input);
 });

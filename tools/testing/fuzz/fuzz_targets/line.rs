@@ -3,5 +3,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    cec_fuzz::checks::line::check(input);
+    host_models::checks::line::check(input);
 });

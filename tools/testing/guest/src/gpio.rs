@@ -2,11 +2,10 @@
 
 //! GPIO drivers on the simulated wire of `cec_wire`.
 
-#[path = "../../../../rust/protocol/tests/host/checks/sender.rs"]
-pub mod far;
 mod trial;
 
 use crate::*;
+pub use host_models::sender as far;
 use std::{fmt::Display, fs};
 pub use trial::{Score, Trial};
 

@@ -152,3 +152,24 @@ fn the_longest_timeouts_do_not_overflow() {
     sim::send("04:36");
     assert_eq!(receiver.join_within(10).unwrap().frame(), "04:36");
 }
+
+#[test]
+fn a_reader_with_a_bad_pointer_loses_the_others_nothing() {
+    let player = sim::player().with_mode(FOLLOWER);
+    let (clumsy, status) = (player.clone(), player.debugfs("status"));
+    let read_only: &'static [u8; size_of::<cec_msg>()] = &[0; size_of::<cec_msg>()];
+    let nuisance = Nuisance::start(move || {
+        // SAFETY: The kernel cannot write there.
+        let result = unsafe { clumsy.ioctl_at(RECEIVE, read_only.as_ptr().cast_mut().cast()) };
+        read(&status);
+        sleep_ms(20);
+        result
+    });
+    let frames: Vec<_> = (0..40).map(|n| format!("04:89:{n:02x}")).collect();
+    frames.iter().for_each(|frame| sim::send(frame));
+    sim::command("cec0 error 3");
+    player.transmit("40:04").unwrap();
+    assert!(nuisance.stop().iter().all(|result| *result == Err(EFAULT)));
+    assert_eq!(player.frames(), frames);
+    assert_eq!(player.status("transmit error count").unwrap(), "3");
+}

@@ -2,6 +2,7 @@
 
 //! Claiming logical addresses.
 
+use crate::common::answers;
 use cec_guest::{Role::*, *};
 
 const FAILED: u32 = CEC_LOG_ADDRS_FL_CONFIG_FAILED;
@@ -262,4 +263,17 @@ fn a_raw_frame_takes_its_turn_among_the_polls() {
     };
     assert_eq!(device.transmit(raw).unwrap().tx(), CEC_TX_STATUS_OK);
     assert_eq!(wire.frames(), ["44", "44", "44", "44", "f0:04"]);
+}
+
+#[test]
+fn the_unregistered_role_is_not_contested_and_waits_for_no_wire() {
+    let device = sim::unconfigured().nonblocking();
+    device.set_phys_addr(0x1000).unwrap();
+    sim::command("hold");
+    let claimed = device.set_log_addrs(Role::Unregistered).unwrap();
+    assert_eq!(claimed.log_addr, [15, 0xff, 0xff, 0xff]);
+    sim::command("release");
+    sleep_ms(1000);
+    assert_eq!(answers(&sim::wire(), "ff:84:20:00:06"), NOTHING);
+    assert_eq!(device.status("address conflict count"), None);
 }

@@ -106,3 +106,9 @@ pub fn player_with_keys() -> (Device, input::Remote) {
     let remote = input::Remote::of(&player);
     (player, remote)
 }
+
+/// A TV that has a follower and never stops asking, and the player.
+pub fn pestered_player() -> (Nuisance<Result<cec_msg>>, Device, Device) {
+    let (tv, player) = sim::tv_and_player();
+    (pester(&tv), tv.with_mode(FOLLOWER), player)
+}

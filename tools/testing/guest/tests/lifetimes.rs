@@ -6,24 +6,24 @@
 use crate::displays::{self, Helper, Rig, CARD};
 use cec_guest::{modules::Core, *};
 
-/// Loads `cec_straggler`, and starts listening to it.
-fn straggler(parameters: &str) -> kmsg::Log {
+/// Loads `cec_late_caller`, and starts listening to it.
+fn late_caller(parameters: &str) -> kmsg::Log {
     Core::Rust.load("");
     // Without adapters, this is only another driver's device.
     stopwatch::load(0);
-    modules::load_c_driver("cec_straggler", parameters);
+    modules::load_c_driver("cec_late_caller", parameters);
     kmsg::Log::from_now()
 }
 
 fn binding(action: &str) -> Result {
-    modules::binding("platform/cec_straggler", "cec_straggler", action)
+    modules::binding("platform/cec_late_caller", "cec_late_caller", action)
 }
 
 /// Asserts that the driver got these calls, was deleted, and then found its adapter inert.
 #[track_caller]
 fn assert_ends_after(log: &mut kmsg::Log, calls: &[&str]) {
     let records = log.take();
-    let said = (records.iter()).filter_map(|record| record.text.strip_prefix("straggler: "));
+    let said = (records.iter()).filter_map(|record| record.text.strip_prefix("late_caller: "));
     let refusal = format!("late sends: -{}", libc::ENODEV);
     let expected = [calls, &["deleted", &refusal]].concat();
     assert_eq!(said.collect::<Vec<_>>(), expected);
@@ -31,8 +31,8 @@ fn assert_ends_after(log: &mut kmsg::Log, calls: &[&str]) {
 
 #[test]
 fn the_driver_is_unloaded() {
-    let mut log = straggler("");
-    assert_eq!(modules::unload("cec_straggler"), Ok(()));
+    let mut log = late_caller("");
+    assert_eq!(modules::unload("cec_late_caller"), Ok(()));
     assert_ends_after(&mut log, &[]);
 }
 
@@ -41,7 +41,7 @@ fn the_first_probe_fails() {
     for failure in ["before", "after"] {
         Core::Rust.load("");
         let mut log = kmsg::Log::from_now();
-        modules::load_c_driver("cec_straggler", &format!("fail={failure}"));
+        modules::load_c_driver("cec_late_caller", &format!("fail={failure}"));
         assert_ends_after(&mut log, &[]);
     }
 }
@@ -49,7 +49,7 @@ fn the_first_probe_fails() {
 /// As for dw-hdmi-cec and tda9950, whose adapters' parent is the bridge.
 #[test]
 fn the_device_that_is_unbound_is_not_the_parent() {
-    let mut log = straggler("parent=cec_stopwatch");
+    let mut log = late_caller("parent=cec_stopwatch");
     assert_eq!(binding("unbind"), Ok(()));
     assert_ends_after(&mut log, &[]);
 }
@@ -57,7 +57,7 @@ fn the_device_that_is_unbound_is_not_the_parent() {
 #[test]
 fn a_bind_through_sysfs_fails() {
     for failure in ["before", "after"] {
-        let mut log = straggler(&format!("fail={failure}"));
+        let mut log = late_caller(&format!("fail={failure}"));
         assert_eq!(binding("bind"), Err(ENODEV));
         assert_ends_after(&mut log, &[]);
     }
@@ -65,7 +65,7 @@ fn a_bind_through_sysfs_fails() {
 
 #[test]
 fn an_ioctl_that_unregistering_overtakes_does_not_switch_on() {
-    let mut log = straggler("");
+    let mut log = late_caller("");
     let adapter = Device::open(0);
     let status = adapter.debugfs("status");
     let _slow_call = background(move || read(status));
@@ -79,7 +79,7 @@ fn an_ioctl_that_unregistering_overtakes_does_not_switch_on() {
 
 #[test]
 fn unregistering_switches_off_what_was_on() {
-    let mut log = straggler("");
+    let mut log = late_caller("");
     Device::open(0).set_log_addrs(Role::Player).unwrap();
     assert_eq!(binding("unbind"), Ok(()));
     assert_ends_after(&mut log, &["on while registered", "off while unregistered"]);

@@ -89,3 +89,24 @@ fn a_monitor_is_no_follower() {
     let monitor = sim::player().with_mode(CEC_MODE_MONITOR_ALL);
     assert_eq!(answers(&monitor, "04:8f"), ["40:00:8f:00"]);
 }
+
+#[test]
+fn a_program_that_flips_its_mode_costs_a_monitor_no_frame() {
+    let player = sim::player();
+    let (monitor, flipper) = (
+        player.reopen().with_mode(CEC_MODE_MONITOR_ALL),
+        player.reopen(),
+    );
+    let nuisance = Nuisance::start(move || {
+        for mode in [CEC_MODE_MONITOR_ALL, 0x41, 0xc0, CEC_MODE_INITIATOR] {
+            assert_eq!(
+                flipper.set_mode(mode).is_ok(),
+                !(0x40..=0xc0).contains(&mode)
+            );
+            sleep_ms(7);
+        }
+    });
+    (0..30).for_each(|_| sim::send("50:04"));
+    nuisance.stop();
+    assert_eq!(monitor.frames(), ["50:04"; 30]);
+}

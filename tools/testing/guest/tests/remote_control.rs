@@ -129,3 +129,49 @@ fn the_rc_device_is_that_of_the_c_framework_and_needs_the_capability() {
     sim::send("04:44:41");
     assert_eq!(plain.frames(), ["04:44:41"]);
 }
+
+#[test]
+fn a_tv_that_never_stops_holds_up_no_suspend_and_its_keys_work_afterwards() {
+    let (_player, mut remote) = player_with_keys();
+    sim::command(&["send 04:9f", "send 04:44:41"].repeat(10).join("\n"));
+    sleep_ms(500);
+    suspend();
+    sleep_ms(5000);
+    let mut keys = remote.events();
+    keys.retain(|event| matches!(event, Down(_) | Up(_)));
+    assert_eq!(keys.last(), Some(&Up(KEY_VOLUMEUP)));
+    sim::send("04:44:60");
+    assert_eq!(remote.events(), [Scancode(0x60), Down(KEY_PLAYCD)]);
+}
+
+#[test]
+fn a_power_key_that_comes_during_suspend_does_not_fire_after_it() {
+    let (player, mut remote) = player_with_keys();
+    player.set_mode(FOLLOWER).unwrap();
+    // This adapter goes to sleep first, and takes a second over it, in which the key arrives.
+    let slow = sim::add("no-rc")
+        .configured(0x2000, Role::Audio)
+        .nonblocking();
+    sim::command("cec1 late 1000");
+    start(&slow, "50:04");
+    sim::command("send 04:44:40\nsend 04:45");
+    player.frames();
+    suspend();
+    assert_eq!(player.frames(), ["04:44:40", "04:45"]);
+    sleep_ms(2000);
+    assert_eq!(remote.events(), []);
+
+    sim::send("04:44:41");
+    assert_eq!(remote.events(), [Scancode(0x41), Down(KEY_VOLUMEUP)]);
+}
+
+#[test]
+fn no_key_stays_held_over_a_suspend() {
+    let (_player, mut remote) = player_with_keys();
+    sim::send("04:44:41");
+    assert_eq!(remote.events(), [Scancode(0x41), Down(KEY_VOLUMEUP)]);
+    suspend();
+    assert_eq!(remote.events(), [Up(KEY_VOLUMEUP)]);
+    sleep_ms(2000);
+    assert_eq!(remote.events(), []);
+}

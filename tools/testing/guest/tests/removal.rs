@@ -154,3 +154,29 @@ fn the_modules_unload_in_the_middle_of_traffic() {
     // A timer or work item that was left behind would fire now.
     sleep_ms(3000);
 }
+
+#[test]
+fn removal_under_fire_ends_every_call_and_old_handles_leave_the_successor_alone() {
+    let (pest, _tv, player) = pestered_player();
+    let send = || {
+        let (player, request) = (player.clone(), power_request().with_timeout(HOUR_MS));
+        sleep_ms(300);
+        background(move || player.transmit(request).unwrap())
+    };
+    let askers = [(); 20].map(|()| send());
+    let old = player.clone();
+    let reader = background(move || old.receive(0));
+    sim::command("cec1 remove");
+    assert_eq!(reader.join_within(10).err(), Some(ENODEV));
+    for asker in askers {
+        let result = asker.join_within(10);
+        assert!(result.rx() == CEC_RX_STATUS_ABORTED || result.tx() & ABORTED == ABORTED);
+    }
+
+    let successor = sim::add("").configured(0x1000, Role::Player);
+    assert_eq!(successor.node, player.node);
+    assert_eq!(player.set_log_addrs(identity(&[])), Err(ENODEV));
+    drop(player);
+    assert_ne!(successor.transmit("40:04").unwrap().tx() & SENT, 0);
+    pest.stop();
+}

@@ -169,3 +169,24 @@ fn a_reply_that_is_reported_before_the_result_counts_and_an_earlier_frame_does_n
         assert_eq!(follower.frames(), ["04:90:01"]);
     }
 }
+
+#[test]
+fn a_program_that_asks_and_closes_takes_nobodys_room_or_reply() {
+    let (tv, player) = sim::tv_and_player();
+    let node = player.node;
+    let quitter = Nuisance::start(move || {
+        let request = msg("40:9f")
+            .with_reply(CEC_MSG_CEC_VERSION)
+            .with_timeout(HOUR_MS);
+        Device::open(node).nonblocking().transmit(request).unwrap();
+        sleep_ms(600);
+    });
+    let _followers = [tv.with_mode(FOLLOWER), player.reopen().with_mode(FOLLOWER)];
+    for _ in 0..400 {
+        let reply = player.transmit(msg("40:9f").with_reply(CEC_MSG_CEC_VERSION));
+        assert_eq!(reply.unwrap().frame(), "04:9e:05");
+    }
+    assert_in!(quitter.stop().len(), 65..);
+    sleep_ms(1000);
+    assert_eq!(player.status("message waiting for reply"), None);
+}

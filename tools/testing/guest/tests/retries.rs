@@ -149,3 +149,19 @@ fn a_failure_to_switch_the_hardware_on_rolls_back() {
     assert_eq!(device.status("enabled").unwrap(), "0");
     assert_eq!(device.set_log_addrs(Role::Player).unwrap().log_addr[0], 4);
 }
+
+#[test]
+fn an_adapter_that_never_completes_does_not_flood_the_log() {
+    kmsg::allow("timed out");
+    let (player, mut log) = (sim::player(), kmsg::Log::from_now());
+    sim::command("cec0 lose 100");
+    for _ in 0..100 {
+        assert_eq!(player.transmit("40:04").unwrap().tx(), TIMED_OUT);
+    }
+    // One line a minute.
+    let lines = log.take();
+    assert_eq!(lines.len(), 4, "{lines:?}");
+    assert!(lines[1].text.contains("faults before this were not logged"));
+    assert_eq!(player.status("transmit timeout count").unwrap(), "100");
+    assert_eq!(player.transmit("40:04").unwrap().tx(), SENT);
+}

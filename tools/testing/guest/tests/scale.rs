@@ -7,10 +7,12 @@ use cec_guest::{stopwatch::*, *};
 #[test]
 fn a_handle_that_receives_nothing_costs_a_delivery_a_fraction_of_one_that_does() {
     let player = player(1);
+    // Under lockdep, this is most of the cost.
+    let alone = delivery_cost(&handles(&player, 1, FOLLOWER));
     let others = handles(&player, 1000, CEC_MODE_INITIATOR);
     let beside_idle = delivery_cost(&handles(&player, 1, FOLLOWER));
     others.iter().for_each(|it| it.set_mode(FOLLOWER).unwrap());
-    assert_in!(beside_idle, 0..delivery_cost(&others) / 4);
+    assert_in!(beside_idle - alone, 0..(delivery_cost(&others) - alone) / 4);
 }
 
 #[test]

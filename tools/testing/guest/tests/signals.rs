@@ -159,3 +159,28 @@ fn no_waiter_blocks_system_suspend() {
     sent.retain(|frame| frame.starts_with('4'));
     assert_eq!(sent, ["40:8f", "40:04", "40:0d"]);
 }
+
+#[test]
+fn blocked_readers_and_transmitters_go_on_after_a_suspend() {
+    let player = sim::player();
+    let send = |message: cec_msg| {
+        let player = player.clone();
+        background(move || player.transmit(message).unwrap())
+    };
+    let follower = player.reopen().with_mode(FOLLOWER);
+    let reader = background(move || follower.receive(0).unwrap());
+    let request = send(power_request().with_timeout(HOUR_MS));
+    sleep_ms(200);
+    let senders = [LONGEST, "40:04", "40:0d"].map(|frame| send(msg(frame)));
+    suspend();
+    for sender in senders {
+        assert_eq!(sender.join_within(1000).tx(), SENT);
+    }
+    // The poll after the resume would hold the next frames up.
+    sleep_ms(200);
+    sim::send("04:90:00");
+    sim::send("04:36");
+    assert_eq!(request.join_within(10).frame(), "04:90:00");
+    assert_eq!(reader.join_within(10).frame(), "04:36");
+    assert_eq!(player.events(), []);
+}

@@ -3,17 +3,17 @@
 //! Boards as they are: with stalls, a slow wire, any sender, and a pin controller with habits.
 
 use super::{rig::*, *};
-use crate::checks::{
-    board::{Habit, Latency},
-    sender::{Sender, Step},
-    stalls::Stalls,
-    waveform::assert_in_specification,
-};
 use cec_protocol::{
     timing::{micros, millis},
     Frame, Outcome, SignalFree,
 };
 use fastrand::Rng;
+use host_models::{
+    board::{Habit, Latency},
+    sender::{Sender, Step},
+    stalls::Stalls,
+    waveform::assert_in_specification,
+};
 
 const HABITS: [Habit; 3] = [Habit::None, Habit::ReadingLetsGo, Habit::PullingDeafens];
 

@@ -2,8 +2,8 @@
 
 //! Recordings of real devices.
 
-use crate::checks::{board::Latency, recordings, wire::Wire};
 use cec_protocol::pin::Sensing;
+use host_models::{board::Latency, recordings, wire::Wire};
 
 #[test]
 fn recordings_are_read_frame_for_frame() {

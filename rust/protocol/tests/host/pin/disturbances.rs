@@ -3,12 +3,12 @@
 //! Processors that wake slowly from idle, interrupts that are always late, and noise on the wire.
 
 use super::rig::{Rig, OURS};
-use crate::checks::{
+use cec_protocol::timing::micros;
+use host_models::{
     board::{Habit, IdleState, SteadyLatency},
     sender::Sender,
     stalls::Stalls,
 };
-use cec_protocol::timing::micros;
 
 #[test]
 fn a_processor_in_deep_idle_hears_and_keeps_every_state_that_can_be_borne() {

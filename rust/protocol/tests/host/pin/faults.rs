@@ -3,8 +3,8 @@
 //! Devices and wires that misbehave.
 
 use super::*;
-use crate::checks::waveform::*;
 use cec_protocol::{Outcome, SignalFree};
+use host_models::waveform::*;
 
 fn played(pulses: &[Pulse]) -> Wire {
     let mut wire = wire();

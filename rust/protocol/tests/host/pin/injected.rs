@@ -3,8 +3,8 @@
 //! What the other side sees of each injected fault.
 
 use super::*;
-use crate::checks::waveform::*;
 use cec_protocol::Outcome::{self, *};
+use host_models::waveform::*;
 
 const FRAME: &str = "40:9e:05";
 

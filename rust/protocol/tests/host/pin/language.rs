@@ -2,11 +2,9 @@
 
 //! Reading and writing the error-injection language.
 
-use crate::{
-    checks::{injection::check, wire::no_injections},
-    seeded::for_each_input,
-};
+use crate::seeded::for_each_input;
 use cec_protocol::pin::inject::{parse, Fault, Repeat, Span, Switch, HELP};
+use host_models::{checks::injection::check, wire::no_injections};
 
 /// What is in force after `script`, with semicolons between the lines.
 fn after(script: &str) -> String {

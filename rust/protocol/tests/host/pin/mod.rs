@@ -6,18 +6,16 @@ mod boards;
 mod captures;
 mod disturbances;
 mod faults;
-mod impolite;
 mod injected;
 mod language;
+mod out_of_spec;
 mod rig;
 mod timing;
 mod traffic;
 
-use crate::{
-    checks::{line, wire::Wire},
-    seeded::for_each_input,
-};
+use crate::seeded::for_each_input;
 use cec_protocol::pin::Sensing;
+use host_models::{checks::line, wire::Wire};
 
 /// At address 0.
 const TV: usize = 0;

@@ -2,14 +2,14 @@
 
 //! One engine on a board with flaws, and a far device to talk to it.
 
-use crate::checks::{
+use cec_protocol::{pin::Sensing, Frame, Outcome, SignalFree};
+use fastrand::Rng;
+use host_models::{
     board::Habit,
     sender::{read_frames, Sender},
     stalls::Stalls,
     wire::Wire,
 };
-use cec_protocol::{pin::Sensing, Frame, Outcome, SignalFree};
-use fastrand::Rng;
 
 /// One engine at address 4 that has claimed it, and a device that is no engine.
 pub struct Rig {

@@ -3,8 +3,8 @@
 //! Late interrupts, a slewed clock, and the budgets of time and interrupts.
 
 use super::*;
-use crate::checks::{board::Latency, sender::read_frames, waveform::*};
 use cec_protocol::{Frame, Outcome, SignalFree};
+use host_models::{board::Latency, sender::read_frames, waveform::*};
 
 /// Sends random frames, and returns how many were sent and how many arrived.
 fn exchange(wire: &mut Wire, count: usize) -> (usize, usize) {

@@ -3,8 +3,8 @@
 //! Frames between devices that all behave.
 
 use super::*;
-use crate::checks::waveform::*;
 use cec_protocol::{pin::Report, Frame, Outcome, SignalFree};
+use host_models::waveform::*;
 
 #[test]
 fn frames_reach_those_whom_they_are_for() {

@@ -3,9 +3,9 @@
 //! DRM's CEC helpers, on the card of `cec_displays`. The runs on the C core check the model.
 
 mod forgetting;
+mod helpers;
 mod replies;
 mod settings;
-mod upheavals;
 
 use cec_guest::{displays::Card, modules::Core, *};
 use std::fmt::Display;

@@ -9,6 +9,7 @@ fn bound_by(driver: Driver) -> [Device; 2] {
     gpio::HARMLESS.into_iter().for_each(kmsg::allow);
     modules::load("cec");
     modules::load("cec_wire device_tree=1");
+    modules::require(driver.name());
     modules::load(driver.name());
     sleep_ms(100);
     ["cec-tv", "cec-player"].map(|name| {

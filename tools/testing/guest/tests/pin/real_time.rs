@@ -62,7 +62,7 @@ fn with_threadirqs_an_edge_waits_for_no_task() {
 
 #[test]
 fn with_no_worker_every_frame_is_acknowledged_and_every_loss_is_reported() {
-    kmsg::allow("the worker was kept from passing it on");
+    kmsg::allow("the worker could not keep up");
     let player = Trial::new(Driver::Rust, "").player;
     let [frames, levels] =
         [CEC_MODE_MONITOR, CEC_MODE_MONITOR_PIN].map(|mode| player.reopen().with_mode(mode));

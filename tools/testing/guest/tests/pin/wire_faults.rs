@@ -88,3 +88,53 @@ fn a_frame_that_a_rival_overrides_is_spoiled_and_sent_again() {
     assert_eq!(tv.frames(), ["40:8f"]);
     if_prompt(|| assert_eq!(status, SENT | CEC_TX_STATUS_LOW_DRIVE));
 }
+
+#[test]
+fn a_gpio_is_quiet_again_after_noise_abandoned_polls_and_a_dead_wire() {
+    ["timed out", "cannot tell"]
+        .into_iter()
+        .for_each(kmsg::allow);
+    prove_locking(false);
+    let (tv, player) = gpio::tv_and_player([gpio::Driver::Rust; 2], "");
+    let pins = player.reopen().with_mode(CEC_MODE_MONITOR_PIN);
+    let mut random = fastrand::Rng::with_seed(5);
+    let (mut edges, mut at) = (String::from("0 1\n"), 0);
+    for _ in 0..50 {
+        // A start bit, a header to nobody with EOM clear, and then noise.
+        let bits = [
+            false, true, false, true, true, false, false, false, false, true,
+        ];
+        let header = bits.map(|one| (if one { 600 } else { 1500 }, 2400));
+        let noise = (0..10).map(|_| (random.u32(1..2000), 2000));
+        at += 20_000;
+        let gap = [(1, 20_000)];
+        for (low, period) in [(3700, 4500)]
+            .into_iter()
+            .chain(header)
+            .chain(gap)
+            .chain(noise)
+        {
+            edges += &format!("{at} 0\n{} 1\n", at + low);
+            at += period;
+        }
+    }
+    gpio::play(&edges, 1000);
+    assert_eq!((tv.frames(), player.frames()), (vec![], vec![]));
+    let events = pins.events();
+    let is_edge = |(event, _): &&(Event, u32)| matches!(event, Event::Pin(_));
+    let edges = events.iter().filter(is_edge).count();
+    // Checkers make two engines so slow that the worker falls behind.
+    assert_in!(edges, if has_checkers() { 1 } else { 1600 }..=1600);
+    drop(pins);
+
+    gpio::set("cec", 0);
+    player.set_phys_addr(0x2000).unwrap();
+    sleep_ms(40_000);
+    gpio::set("cec", 1);
+    sleep_ms(30_000);
+    assert_eq!(player.transmit("40:04").unwrap().tx(), SENT);
+    sleep_ms(1000);
+    let before = gpio::interrupts(&[0, 1]);
+    sleep_ms(HOUR_MS.into());
+    assert_eq!(gpio::interrupts(&[0, 1]), before);
+}

@@ -2,10 +2,8 @@
 
 //! One habit of a TV or an amplifier each. The host tests mix them.
 
-use super::{
-    amplifier::{Amplifier, AmplifierHabits},
-    *,
-};
+use super::*;
+use host_models::amplifier::{Amplifier, AmplifierHabits};
 
 /// Longer than the wake of a TV that is on within 3 s.
 const SHORT_WAKE_MS: u64 = 12_000;

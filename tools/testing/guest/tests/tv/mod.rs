@@ -2,20 +2,16 @@
 
 //! The TV follows the machine.
 
-#[path = "../../../../../rust/protocol/tests/host/checks/amplifier.rs"]
-mod amplifier;
 mod living_room;
 mod playback;
 mod settings;
 mod shared_room;
 mod sleep;
-#[path = "../../../../../rust/protocol/tests/host/checks/television.rs"]
-mod television;
 
 use crate::{common::Nuisance, displays};
 use cec_guest::{modules::Core, *};
+use host_models::television::{Habits, Television};
 use std::sync::{Arc, Mutex};
-use television::{Habits, Television};
 
 /// The line that the manual recommends.
 const OPTIONS: &str = "claim_playback=1 standby_on_suspend=1 wake_on_resume=1 wake_on_boot=1";

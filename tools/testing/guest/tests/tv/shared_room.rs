@@ -2,9 +2,10 @@
 
 //! The manual's one line does no harm beside other sources, a viewer and libcec.
 
-use super::{amplifier::AmplifierHabits, living_room::LivingRoom, *};
+use super::{living_room::LivingRoom, *};
 use crate::{common::ANNOUNCEMENT, sleep_matrix::fail_to_suspend};
 use cec_guest::tools::spawn;
+use host_models::amplifier::AmplifierHabits;
 
 const OTHER_PLAYER: &str = "8f:82:20:00";
 const TO_OTHER_PLAYER: &str = "0f:80:10:00:20:00";

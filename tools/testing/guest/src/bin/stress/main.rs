@@ -140,7 +140,7 @@ fn main() {
     let mut actors = vec![
         Actor::start("faults", random.fork(), world::inject),
         Actor::start(LIFECYCLE, random.fork(), |random| {
-            world::upheave(random, handles)
+            world::remove_something(random, handles)
         }),
         Actor::start("victims", random.fork(), programs::kill_one),
         Actor::start("peeks", random.fork(), |random| {
@@ -180,16 +180,16 @@ fn main() {
     check_for_leaks();
     check_log(&mut log);
 
-    let [faults, upheavals, victims] = [0, 1, 2].map(|actor| actors[actor].done.load(Relaxed));
+    let [faults, removals, victims] = [0, 1, 2].map(|actor| actors[actor].done.load(Relaxed));
     let (sent, received) = (handles.sent.load(Relaxed), handles.received.load(Relaxed));
     let summary = format!(
-        "seed {seed}, {seconds} s, {} operations ({faults} faults, {upheavals} removals, \
+        "seed {seed}, {seconds} s, {} operations ({faults} faults, {removals} removals, \
          {victims} kills, {sent} transmits accepted, {received} messages received), \
          and {} reads of the addresses",
         total(&actors),
         handles.peeks.load(Relaxed)
     );
-    if [faults, upheavals, victims, sent, received].contains(&0) {
+    if [faults, removals, victims, sent, received].contains(&0) {
         fail(&format!("too little happened: {summary}"));
     }
     println!("PASS stress: {summary}");

@@ -114,7 +114,7 @@ fn unload(handles: &Handles) {
 }
 
 /// Takes something away, and brings it back.
-pub fn upheave(random: &mut Rng, handles: &Handles) {
+pub fn remove_something(random: &mut Rng, handles: &Handles) {
     sleep_ms(random.u64(..1000));
     match random.u8(..31) {
         0..=6 => {

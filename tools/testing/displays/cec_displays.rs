@@ -1,6 +1,0 @@
-// SPDX-License-Identifier: GPL-2.0
-
-//! This module's own copy of the models' port, since an object cannot be part of two modules.
-
-#[path = "../models/cec_models.rs"]
-mod port;

@@ -1,6 +1,0 @@
-# SPDX-License-Identifier: GPL-2.0
-
-ifdef CONFIG_CEC_CORE
-obj-m += cec_stopwatch.o
-cec_stopwatch-y := tools/testing/stopwatch/stopwatch.o
-endif
