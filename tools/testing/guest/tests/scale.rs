@@ -35,7 +35,9 @@ fn other_adapters_cost_a_delivery_nothing_and_memory_is_linear_in_them() {
         modules::unload("cec_stopwatch").unwrap();
         (cost, memory)
     });
-    assert_in!(cost_of_256, 0..=cost + cost / 50);
+    // Under lockdep, two loads of the same number differ by 2 %.
+    let percent = if has_checkers() { 5 } else { 2 };
+    assert_in!(cost_of_256, 0..=cost + cost * percent / 100);
     assert_in!(memory_of_256, memory..5 * memory);
 }
 

@@ -49,6 +49,9 @@ fn one_adapter_on_such_a_controller_sends_and_receives() {
 /// This test has a VM of its own.
 #[test]
 fn with_threadirqs_an_edge_waits_for_no_task() {
+    if cfg!(target_arch = "arm") {
+        skip("on ARMv7, Linux 7.3 warns at boot if it is given threadirqs");
+    }
     assert!(read("/proc/cmdline").contains("threadirqs"));
     let _trial = Trial::new(Driver::Rust, "");
     sleep_ms(2000);
