@@ -69,4 +69,4 @@ test-install: ## Install, upgrade and remove the package and the modules on Debi
 	@CEC_KERNEL=debian CEC_TOOLS=install tools/testing/harness/suite/run install
 
 test-patches: ## Apply the series of `make patches`, check it and build it patch by patch
-	@CEC_TOOLS=install tools/testing/harness/suite/run patches
+	@CEC_TOOLS=patches tools/testing/harness/suite/run patches
