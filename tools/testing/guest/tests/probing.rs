@@ -87,8 +87,12 @@ impl Watched {
 fn examine(name: &str, driver: &str, device: &str, make_device: fn() -> &'static str) {
     let module = format!("spied-{name}");
     modules::require(&module);
-    // In Linux 6.18, ao-cec-g12a gives its two register maps one name.
-    kmsg::allow("'meson-ao-cec-g12a' already exists");
+    // In older kernels, these drivers cause that on the C framework too.
+    match name {
+        "ao-cec-g12a" => kmsg::allow("already exists in 'regmap'"),
+        "s5p-cec" => kmsg::allow("unregistering prepared clock"),
+        _ => {}
+    }
     for core in [Core::C, Core::Rust] {
         let bus = Bus::on(core);
         follow_the_tv();
